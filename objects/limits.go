@@ -7,6 +7,7 @@ const (
 	MaxPlain   = 64 << 10 // bytes in any other object
 	MaxParents = 256      // parents of one object
 	MaxName    = 64       // characters in a name
+	MaxPostage = 1 << 40  // bytes in an allowance, or in a grant of postage
 	// MaxTime is the last second of the year 9999, so that every time prints as RFC 3339.
 	MaxTime Time = 253402300799
 )
