@@ -48,8 +48,8 @@ const (
 
 func (s *gauge) attach(g *Graph) {
 	s.g = g
-	if short := g.size - len(s.cells); short > 0 {
-		s.cells = append(s.cells, make([]uint32, short)...)
+	if len(s.cells) < g.size {
+		s.cells = make([]uint32, g.size+g.size/8) // all are 0 between measurements
 	}
 }
 
@@ -140,27 +140,53 @@ func (s *gauge) measure(n Node, hubs []Node) cut {
 	return c
 }
 
-// hubsBeside returns the hubs at the other end of n's votes, heaviest first.
-func (g *Graph) hubsBeside(n Node) []Node {
-	if len(g.hubs) == 0 {
-		return nil
+// measureAlone is measure for a member who has nobody to share layers with. It
+// starts from the core of the heaviest hub beside n, and never visits its voters.
+func (s *gauge) measureAlone(n Node) cut {
+	g, hubs := s.g, s.g.hubsBeside(n)
+	if len(hubs) == 0 {
+		return s.measure(n, nil)
 	}
-	var hubs []Node
+	h := g.hub(hubs[0])
 	for x := range g.member(n).ends() {
-		if g.member(x).is(isHub) {
-			hubs = append(hubs, x)
+		if x != h.node {
+			s.include(x)
+			s.includeAround(g.member(x))
 		}
 	}
-	slices.SortFunc(hubs, func(a, b Node) int {
-		return cmp.Or(g.member(b).degree()-g.member(a).degree(), cmp.Compare(a, b))
-	})
-	return slices.Compact(hubs)
+	c := h.core
+	for _, x := range s.stack {
+		if g.inCore(h, x) {
+			continue
+		}
+		m := g.member(x)
+		c.volume += m.degree()
+		for _, a := range m.out {
+			if s.cells[a.target()]&inSet != 0 || g.inCore(h, a.target()) {
+				c.inside++
+			}
+		}
+		for _, v := range m.in {
+			if g.inCore(h, v) {
+				c.inside++
+			}
+		}
+	}
+	s.truncate(0)
+	return c
 }
 
 // cuts measures the neighbourhood of each of nodes.
 func (g *Graph) cuts(nodes []Node) []cut {
-	const worthThreads = 4096
+	const worthLayers, worthThreads = 128, 4096
 	cuts := make([]cut, len(nodes))
+	if len(nodes) < worthLayers {
+		g.gauge.attach(g)
+		for i, n := range nodes {
+			cuts[i] = g.gauge.measureAlone(n)
+		}
+		return cuts
+	}
 	hubs := make([][]Node, len(nodes))
 	order := make([]int32, 0, len(nodes))
 	var shared []int32

@@ -27,7 +27,7 @@ func (g *Graph) appendHeader(b []byte) []byte {
 	}
 	b = appendInts(b, int64(len(g.hubs)), int64(len(g.ops)))
 	for _, h := range g.hubs {
-		b = appendInts(b, int64(h.node), h.near, h.far, h.core)
+		b = appendInts(b, int64(h.node), h.near, h.far, int64(h.core.volume), int64(h.core.inside))
 	}
 	for _, o := range g.ops {
 		b = appendInts(b, int64(o.kind), int64(o.v), int64(o.u), int64(o.flag), int64(signOf(o.on)))
@@ -46,7 +46,7 @@ func (g *Graph) decodeHeader(data []byte) {
 	}
 	hubs, ops := d.int(), d.int()
 	for range hubs {
-		g.hubs = append(g.hubs, hub{Node(d.int()), d.int(), d.int(), d.int()})
+		g.hubs = append(g.hubs, hub{Node(d.int()), d.int(), d.int(), cut{int(d.int()), int(d.int())}})
 	}
 	for range ops {
 		g.ops = append(g.ops, op{kind: opKind(d.int()), v: Node(d.int()), u: Node(d.int()), flag: flags(d.int()), on: d.int() > 0})

@@ -22,7 +22,7 @@ func (g *Graph) evaluateAll(s step) {
 			seeds = append(seeds, n)
 		}
 		if m.degree() >= hubDegree {
-			g.addHub(n)
+			g.addHub(n, unlimited-1)
 		}
 	}
 	g.reachFrom(seeds)

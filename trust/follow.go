@@ -26,11 +26,15 @@ func (g *Graph) follow(o *op) {
 	switch o.kind {
 	case opCast:
 		g.do(o)
+		g.shiftCores(o.v, o.u, 1)
+		g.promote(o.v)
+		g.promote(o.u)
 		g.disturb(o.v, o.u)
 		if voter := g.member(o.v); voter.connected() {
 			g.shorten(o.u, voter.dist+1)
 		}
 	case opRevoke:
+		g.shiftCores(o.v, o.u, -1)
 		g.disturb(o.v, o.u)
 		g.do(o)
 		target := g.member(o.u)
@@ -109,7 +113,7 @@ func (g *Graph) rejudge() []Node {
 	for _, n := range members {
 		m := g.member(n)
 		m.set(isQueued, false)
-		if !g.judge(m) && (!g.estimate(n) || !g.judge(m)) {
+		if !g.judge(m) {
 			doubtful = append(doubtful, n)
 		}
 	}

@@ -65,7 +65,9 @@ func (g *Graph) Gatekeepers(now int64) []Gatekeeper {
 	for _, k := range keepers {
 		slices.Sort(k.Behind)
 	}
-	slices.SortFunc(keepers, func(a, b Gatekeeper) int { return cmp.Or(b.Count-a.Count, a.Depth-b.Depth, cmp.Compare(a.Node, b.Node)) })
+	slices.SortFunc(keepers, func(a, b Gatekeeper) int {
+		return cmp.Or(b.Count-a.Count, a.Depth-b.Depth, cmp.Compare(a.Node, b.Node))
+	})
 	return keepers
 }
 

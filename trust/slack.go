@@ -1,7 +1,6 @@
 package trust
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -16,42 +15,8 @@ import (
 // They leave shares of their slack with the hub instead, which keeps the least
 // share and takes the charges for all of them.
 
-const (
-	hubDegree = 128
-	unlimited = math.MaxInt32 // as slack, never spent in one charge; as a charge, more than any measurement's slack
-)
-
-// hub is the slack that a member with many votes holds for others.
-type hub struct {
-	node Node
-	near int64 // for its neighbours
-	far  int64 // for the neighbours of those of them who are not hubs
-	core int64 // the margin of itself with its neighbours, less all charges since; 0 if unknown
-}
-
-func (g *Graph) findHub(n Node) (int, bool) {
-	return slices.BinarySearchFunc(g.hubs, n, func(h hub, n Node) int { return cmp.Compare(h.node, n) })
-}
-
-func (g *Graph) hub(n Node) *hub {
-	i, _ := g.findHub(n)
-	return &g.hubs[i]
-}
-
-func (g *Graph) addHub(n Node) {
-	i, _ := g.findHub(n)
-	g.hubs = slices.Insert(g.hubs, i, hub{node: n, near: unlimited - 1, far: unlimited - 1})
-	g.member(n).set(isHub, true)
-}
-
-func (h *hub) spend(votes int) {
-	h.near -= int64(votes)
-	if h.core > 0 {
-		h.core = max(h.core-int64(votes)*whole, 0)
-	} else {
-		h.core = min(h.core+int64(votes)*whole, 0)
-	}
-}
+// unlimited is a charge beyond any slack.
+const unlimited = math.MaxInt32
 
 // spend takes votes from the slack of m, which is n.
 func (g *Graph) spend(n Node, m *member, votes int) {
@@ -72,11 +37,6 @@ func (g *Graph) spend(n Node, m *member, votes int) {
 // that they are measured again and leave the hub a share.
 func (g *Graph) charge(a, b Node) {
 	ma, mb := g.member(a), g.member(b)
-	if !ma.is(isHub) && ma.degree() >= hubDegree {
-		g.addHub(a)
-		h := g.hub(a)
-		h.near, h.far = -1, -1
-	}
 	// The neighbourhoods of a's neighbours gain or lose b; a's, b's neighbours too.
 	forNeighbours, forA := unlimited, unlimited
 	if !mb.is(isHub) {
@@ -91,7 +51,7 @@ func (g *Graph) charge(a, b Node) {
 		mx := g.member(x)
 		g.spend(x, mx, forNeighbours)
 		if mx.is(isHub) {
-			g.hub(x).spend(1)
+			g.hub(x).near--
 			return
 		}
 		for y := range mx.ends() {
@@ -105,12 +65,10 @@ func (g *Graph) charge(a, b Node) {
 		return
 	}
 	h := g.hub(a)
-	h.spend(forNeighbours)
+	h.near -= int64(forNeighbours)
 	h.far--
-	for _, other := range g.hubs {
-		if g.adjacent(a, other.node) {
-			beside(other.node)
-		}
+	for _, x := range g.hubsBeside(a) {
+		beside(x)
 	}
 }
 
@@ -147,7 +105,7 @@ func (g *Graph) renewHubs() {
 			}
 		}
 		if h.near < 0 {
-			h.near, h.core = unlimited-1, 0
+			h.near = unlimited - 1
 		}
 		if h.far < 0 {
 			h.far = unlimited - 1
@@ -191,37 +149,4 @@ func appendNew(list []*int64, p *int64) []*int64 {
 		return list
 	}
 	return append(list, p)
-}
-
-// estimate certifies the neighbour of one hub without going through the hub's
-// voters, if they so outweigh the rest of the neighbourhood that it cannot matter.
-func (g *Graph) estimate(n Node) bool {
-	hubs := g.hubsBeside(n)
-	if len(hubs) != 1 || g.member(n).is(isHub) {
-		return false
-	}
-	h := g.hub(hubs[0])
-	var rest int64
-	for x := range g.member(n).ends() {
-		if x != h.node {
-			volume, _ := g.volumeAround(g.member(x), h.node)
-			rest += int64(volume) * whole
-		}
-	}
-	if h.core == 0 {
-		g.gauge.attach(g)
-		g.gauge.stand(hubs)
-		h.core = g.gauge.cut.margin(g.judged.Threshold)
-		g.gauge.stand(nil)
-	}
-	// A narrow estimate would leave the hub too small a share.
-	switch {
-	case h.core > 2*rest:
-		g.certify(n, h.core-rest)
-	case h.core < -2*rest:
-		g.certify(n, h.core+rest)
-	default:
-		return false
-	}
-	return true
 }
