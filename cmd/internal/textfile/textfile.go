@@ -139,22 +139,16 @@ func codePage(data []byte, named encoding.Encoding) (enc encoding.Encoding, assu
 		return unicode.UTF8, false, nil
 	case named != nil:
 		return named, false, nil
-	case hasUTF8Line(data):
+	case partlyUTF8(data):
 		// Two encodings in one file: a code page would garble the Unicode part.
 		return unicode.UTF8, false, nil
 	}
 	return charmap.Windows1252, true, nil
 }
 
-// hasUTF8Line reports whether some line is valid UTF-8 and more than ASCII.
-func hasUTF8Line(data []byte) bool {
-	for line := range bytes.Lines(data) {
-		if utf8.Valid(line) && utf8.RuneCount(line) < len(line) {
-			return true
-		}
-	}
-	return false
-}
+// partlyUTF8 reports whether data has a UTF-8 sequence longer than a byte, which
+// Western text in a code page all but never has.
+func partlyUTF8(data []byte) bool { return utf8.RuneCount(data) < len(data) }
 
 func tidy(s string) string {
 	s = strings.TrimLeft(s, "\ufeff")

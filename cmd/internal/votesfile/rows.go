@@ -108,6 +108,8 @@ func (r *rowReader) person(rec record, who role) (int, error) {
 	if len(name) > 1 && name[0] == '\'' && strings.Contains("=+-@", name[1:2]) {
 		name = name[1:] // the mark that keeps a spreadsheet from running a formula
 	}
+	// A pasted no-break space would make two people who look like one.
+	name = strings.ReplaceAll(name, "\u00a0", " ")
 	if i, ok := r.index[name]; ok {
 		return i, nil
 	}
