@@ -55,6 +55,31 @@ func (p *Page) Styled(style Style, format string, args ...any) {
 	p.Hanging(Span{style, fmt.Sprintf(format, args...)})
 }
 
+// Indented prints one paragraph under a heading.
+func (p *Page) Indented(format string, args ...any) {
+	p.Hanging(Span{Text: gutter}, Span{Text: fmt.Sprintf(format, args...)})
+}
+
+// Unbroken prints a line that must not wrap, such as a command to paste.
+func (p *Page) Unbroken(text string) { p.w.WriteString(Safe(text) + "\n") }
+
+// Aligned prints indented rows in columns, of which the last wraps.
+func (p *Page) Aligned(rows [][]Span) {
+	widths := map[int]int{}
+	for _, row := range rows {
+		for i, s := range row {
+			widths[i] = max(widths[i], width(Safe(s.Text)))
+		}
+	}
+	for _, row := range rows {
+		spans := []Span{{Text: gutter}}
+		for i, s := range row {
+			spans = append(spans, s, Span{Text: strings.Repeat(" ", widths[i]-width(Safe(s.Text))) + gutter})
+		}
+		p.Hanging(spans[:len(spans)-1]...)
+	}
+}
+
 // Blank prints an empty line.
 func (p *Page) Blank() { p.w.WriteByte('\n') }
 

@@ -1,0 +1,96 @@
+// Package cli holds trustctl's commands. Each is built by a constructor that
+// receives the environment, and is listed in sections.
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"trustctl/cmd/internal/app"
+)
+
+type constructor func(*app.Env) *cobra.Command
+
+// section is a heading of the main help, and the commands under it.
+type section struct {
+	title    string
+	commands []constructor
+}
+
+// sections lists every top-level command. Help leaves out an empty section.
+// The first holds the six that a member uses: status, vote, revoke, state,
+// explain and check.
+func sections() []section {
+	return []section{
+		{"Every day:", []constructor{
+			newExplain,
+		}},
+		{"Getting started:", []constructor{
+			newConfig,
+			newVersion,
+		}},
+		{"Looking into the circle:", []constructor{
+			newAudit,
+			newSuggest,
+			newGraph,
+		}},
+		{"Votes files:", []constructor{
+			newAnalyze,
+		}},
+		{"Members:", []constructor{}},
+		{"Governance:", []constructor{}},
+		{"Exchange:", []constructor{}},
+		{"Keys:", []constructor{}},
+		{"Groups and memories:", []constructor{}},
+	}
+}
+
+// completers lists what the shell offers for each word of a Use line.
+func completers(e *app.Env) app.Completers {
+	return app.Completers{
+		"NAME":    completeNames(e),
+		"SETTING": cobra.FixedCompletions(app.SettingKeys(), cobra.ShellCompDirectiveNoFileComp),
+	}
+}
+
+// Run runs one command line and returns its exit code.
+func Run(e *app.Env, args []string) int { return e.Execute(NewRoot(e), args) }
+
+// NewRoot builds the tree of commands.
+func NewRoot(e *app.Env) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "trustctl",
+		Short: "Let a community decide who is in, with no server",
+		Long: `trustctl lets a community decide who is in, with no server.
+Members vote for one another, and rules turn the votes into standing.`,
+		Example: app.Examples(
+			"trustctl analyze votes.csv --seed ada",
+			"trustctl explain bob --votes votes.csv --seed ada"),
+		Version: buildOf(e).Version,
+	}
+	root.Flags().Bool("version", false, "show the version")
+	for _, s := range sections() {
+		if len(s.commands) > 0 {
+			root.AddGroup(&cobra.Group{ID: s.title, Title: s.title})
+		}
+		commands := make([]*cobra.Command, len(s.commands))
+		for i, build := range s.commands {
+			commands[i] = build(e)
+			commands[i].GroupID = s.title
+		}
+		adopt(root, commands...)
+	}
+	root.AddCommand(newCompletion(e), exitCodesTopic(), environmentTopic())
+	root.CompletionOptions.DisableDefaultCmd = true
+	root.SetHelpCommand(newHelp())
+	root.SetUsageFunc(printUsage)
+	root.InitDefaultHelpCmd()
+	e.Wire(root, completers(e))
+	return root
+}
+
+// parent returns a command that only holds others.
+func parent(use, short string, children ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{Use: use, Short: short, Example: children[0].Example}
+	adopt(cmd, children...)
+	return cmd
+}
