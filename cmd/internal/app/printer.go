@@ -1,8 +1,6 @@
 package app
 
 import (
-	"strings"
-
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
@@ -52,6 +50,3 @@ func (e *Env) stdoutPrinter() render.Printer {
 	}
 	return p
 }
-
-// Examples indents lines for a command's Example.
-func Examples(lines ...string) string { return "  " + strings.Join(lines, "\n  ") }

@@ -137,7 +137,7 @@ const withoutSettings = "trustctl-without-settings"
 // WithoutSettings lets cmd run when the settings are broken, as it must if it
 // is a way to mend them. It gets the zero [Settings].
 func WithoutSettings(cmd *cobra.Command) *cobra.Command {
-	cmd.Annotations = map[string]string{withoutSettings: "true"}
+	annotate(cmd, withoutSettings, "true")
 	return cmd
 }
 

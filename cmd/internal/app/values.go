@@ -23,7 +23,7 @@ func ParseDuration(text string) (time.Duration, error) {
 	// The standard parser knows no days or weeks, so they are read as hours.
 	for _, unit := range []struct {
 		suffix string
-		hours  time.Duration
+		hours  int64
 	}{{"w", 7 * 24}, {"d", 24}, {"", 1}} {
 		part := rest
 		if unit.suffix != "" {
@@ -39,10 +39,10 @@ func ParseDuration(text string) (time.Duration, error) {
 			break
 		}
 		d, err := time.ParseDuration(part)
-		if err != nil || d < 0 || d > (math.MaxInt64-total)/unit.hours {
+		if err != nil || d < 0 || int64(d) > int64(math.MaxInt64-total)/unit.hours {
 			return 0, bad
 		}
-		total += d * unit.hours
+		total += time.Duration(int64(d) * unit.hours)
 	}
 	return total, nil
 }

@@ -19,7 +19,7 @@ A setting comes from the first of these that has it: a flag, a TRUSTCTL_ variabl
 config.toml in the repository's folder, and trustctl/config.toml in your own
 configuration folder. Settings are not shared, and never change the circle's rules.`
 	cmd.Example = app.Examples("trustctl config", "trustctl config set --user format json")
-	adopt(cmd, newConfigList(e), newConfigGet(e), newConfigSet(e), newConfigUnset(e))
+	app.Adopt(cmd, newConfigList(e), newConfigGet(e), newConfigSet(e), newConfigUnset(e))
 	return cmd
 }
 

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -72,28 +71,11 @@ func printUsage(cmd *cobra.Command) error {
 }
 
 func listCommands(parent *cobra.Command, wanted func(*cobra.Command) bool) string {
-	children := slices.Clone(parent.Commands())
-	slices.SortStableFunc(children, func(a, b *cobra.Command) int {
-		return strings.Compare(a.Annotations[placeInHelp], b.Annotations[placeInHelp])
-	})
 	var b strings.Builder
-	for _, c := range children {
-		if !c.Hidden && wanted(c) {
+	for _, c := range app.Children(parent) {
+		if wanted(c) {
 			fmt.Fprintf(&b, "  %-*s %s\n", c.NamePadding(), c.Name(), c.Short)
 		}
 	}
 	return b.String()
-}
-
-const placeInHelp = "trustctl-place"
-
-// adopt adds children to a command, and notes their order for its help.
-func adopt(cmd *cobra.Command, children ...*cobra.Command) {
-	for i, child := range children {
-		if child.Annotations == nil {
-			child.Annotations = map[string]string{}
-		}
-		child.Annotations[placeInHelp] = string(rune('A' + i))
-	}
-	cmd.AddCommand(children...)
 }

@@ -77,7 +77,7 @@ Members vote for one another, and rules turn the votes into standing.`,
 			commands[i] = build(e)
 			commands[i].GroupID = s.title
 		}
-		adopt(root, commands...)
+		app.Adopt(root, commands...)
 	}
 	root.AddCommand(newCompletion(e), exitCodesTopic(), environmentTopic())
 	root.CompletionOptions.DisableDefaultCmd = true
@@ -86,11 +86,4 @@ Members vote for one another, and rules turn the votes into standing.`,
 	root.InitDefaultHelpCmd()
 	e.Wire(root, completers(e))
 	return root
-}
-
-// parent returns a command that only holds others.
-func parent(use, short string, children ...*cobra.Command) *cobra.Command {
-	cmd := &cobra.Command{Use: use, Short: short, Example: children[0].Example}
-	adopt(cmd, children...)
-	return cmd
 }

@@ -50,7 +50,7 @@ func generate(dir string) error {
 
 func addManuals(manuals map[string][]byte, cmd *cobra.Command) {
 	manuals[pageName(cmd)+".1"] = manual(cmd)
-	for _, child := range documented(cmd) {
+	for _, child := range app.Children(cmd) {
 		addManuals(manuals, child)
 	}
 }

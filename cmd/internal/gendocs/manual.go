@@ -9,6 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"trustctl/cmd/internal/app"
 )
 
 // manual writes roff itself. cobra/doc would read help as Markdown, which
@@ -28,7 +30,7 @@ func manual(cmd *cobra.Command) []byte {
 	for paragraph := range strings.SplitSeq(strings.Trim(cmp.Or(cmd.Long, cmd.Short+"."), "\n"), "\n\n") {
 		writeParagraph(&b, paragraph)
 	}
-	if children := documented(cmd); len(children) > 0 {
+	if children := app.Children(cmd); len(children) > 0 {
 		b.WriteString(".SH COMMANDS\n")
 		for _, child := range children {
 			fmt.Fprintf(&b, ".TP\n\\fB%s\\fP(1)\n%s\n", roff(pageName(child)), roff(child.Short))
@@ -47,10 +49,6 @@ func manual(cmd *cobra.Command) []byte {
 }
 
 func pageName(cmd *cobra.Command) string { return strings.ReplaceAll(cmd.CommandPath(), " ", "-") }
-
-func documented(cmd *cobra.Command) []*cobra.Command {
-	return slices.DeleteFunc(slices.Clone(cmd.Commands()), func(c *cobra.Command) bool { return c.Hidden })
-}
 
 // writeParagraph keeps the lines of an indented paragraph as they are.
 func writeParagraph(b *bytes.Buffer, text string) {
