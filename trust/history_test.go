@@ -264,3 +264,25 @@ func (h *history) checkExplanation(e trust.Explanation) {
 		same(t, "path ends at the member", n == e.Node, i == e.Distance)
 	}
 }
+
+// Steps whose own grace is long over still matter to a longer grace from before.
+func TestRecoveryEndsAnOlderLongerGrace(t *testing.T) {
+	rules := trust.Rules{Required: 1, Cap: 1, Quota: 1, Grace: 1000}
+	g := trust.New(rules)
+	seed, member := g.Add(), g.Add()
+	g.SetSeed(seed, true)
+	riseAndFall := func(at int64) {
+		same(t, "cast", g.Cast(seed, member), nil)
+		g.EndStep(at)
+		same(t, "revoke", g.Revoke(seed, member), nil)
+		g.EndStep(at + 1)
+	}
+	riseAndFall(0)
+	rules.Grace = 1
+	g.SetRules(rules)
+	for at := range int64(20) {
+		riseAndFall(10 + 2*at)
+	}
+	g.EndStep(100)
+	same(t, "state", g.Standing(member, 100).State, trust.S0)
+}

@@ -99,12 +99,6 @@ func (g *Graph) undo(o op) {
 
 func (g *Graph) link(v Node, place int, a arc) {
 	voter, target := g.member(v), g.member(a.target())
-	if cap(voter.out) == 0 {
-		voter.out = carve(&g.arcs, 0, usualVotes)
-	}
-	if cap(target.in) == 0 {
-		target.in = carve(&g.nodes, 0, usualVotes)
-	}
 	voter.out = slices.Insert(voter.out, place, a)
 	target.in = append(target.in, v)
 }

@@ -55,7 +55,8 @@ func (s *store) grow() Node {
 		s.pages = append(s.pages, new(page))
 	}
 	s.size++
-	s.member(n).dist = unreached
+	// Carving now keeps the lists of those who joined together close in memory.
+	*s.member(n) = member{out: carve(&s.arcs, 0, usualVotes), in: carve(&s.nodes, 0, usualVotes), dist: unreached}
 	return n
 }
 
