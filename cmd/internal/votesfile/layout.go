@@ -64,7 +64,7 @@ func findHeader(s scanner, candidates string) *layout {
 	for _, s.sep = range []byte(candidates) {
 		rows := sample(s)
 		at := slices.IndexFunc(rows, func(rec record) bool { return isHeader(rec.cells, s.sep) })
-		if at < 0 || s.sep == blanks && likeliestSeparator(s, candidates) != blanks {
+		if at < 0 || s.sep == blanks && likeliestSeparator(s, candidates) != blanks || s.sep == '\t' && mixesTabsAndSpaces(s, rows) {
 			continue
 		}
 		l := &layout{body: s, header: rows[at]}
@@ -115,6 +115,9 @@ func likeliestSeparator(s scanner, candidates string) byte {
 				split++
 			}
 		}
+		if s.sep == '\t' && split > 0 && mixesTabsAndSpaces(s, rows) {
+			return blanks
+		}
 		if split > 0 && 2*split >= len(rows) {
 			return s.sep
 		}
@@ -126,6 +129,16 @@ func likeliestSeparator(s scanner, candidates string) byte {
 		return ','
 	}
 	return fallback
+}
+
+// mixesTabsAndSpaces reports whether tabs leave whole some row that cannot be a
+// title, while blanks split every row alike.
+func mixesTabsAndSpaces(s scanner, byTabs []record) bool {
+	s.sep = blanks
+	rows := sample(s)
+	first := slices.IndexFunc(byTabs, func(rec record) bool { return len(rec.cells) > 1 })
+	return slices.ContainsFunc(byTabs[first:], func(rec record) bool { return len(rec.cells) == 1 }) &&
+		!slices.ContainsFunc(rows, func(rec record) bool { return len(rec.cells) != len(byTabs[first].cells) })
 }
 
 // skip passes over rows, which come next, and notes it if there is a reason to tell.

@@ -105,7 +105,7 @@ func (r *rowReader) fit(rec record) ([]string, error) {
 
 func (r *rowReader) person(rec record, who role) (int, error) {
 	name := r.cols.cell(rec.cells, who)
-	if len(name) > 1 && name[0] == '\'' && strings.Contains("=+-@", name[1:2]) {
+	if len(name) > 1 && name[0] == '\'' && strings.ContainsAny(name[1:2], "=+-@") {
 		name = name[1:] // the mark that keeps a spreadsheet from running a formula
 	}
 	// A pasted no-break space would make two people who look like one.

@@ -43,6 +43,8 @@ func readCases() []readCase {
 		{text: "source,voter,target\nweb,Zoë,bob\nweb,bob,cy", want: two},
 		{text: "voter,target\nZoë,bob\n\ufeffvoter,target\n\"# a, b\",\nbob,cy", want: two},
 		{text: "% graph\n# ToNodeId FromNodeId\nbob   Zoë # new\n cy bob", want: two},
+		{text: "voter\ttarget\nZoë  bob\nbob\tcy", want: two},
+		{text: "Zoë\tbob\nbob cy", want: two, note: "no header"},
 		{text: "Club votes,,\nSaved:,today,\n,,\nvoter,target,\nZoë,bob,\nbob,cy,", want: two, note: "lines 1 to 2"},
 		{text: "Votes from members to members\nZoë, bob\nbob, cy", want: two, note: "line 1, as a title"},
 		{text: "# votes from members to members\nZoë bob\nbob cy", want: two, note: "no header"},
