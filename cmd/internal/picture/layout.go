@@ -34,20 +34,20 @@ type island struct {
 	random     *rand.Rand
 }
 
-// layOut places the members to draw, in rows of islands at least minWidth
-// wide, and returns the size that they take.
-func layOut(v *view, minWidth float64) (map[int]point, point) {
+// layOut places the members to draw, in rows of islands that may be rowWidth
+// wide or as wide as the widest, and returns the size that they take.
+func layOut(v *view, rowWidth float64) (map[int]point, point) {
 	islands := findIslands(v)
 	sizes := make([]point, len(islands))
 	for i, land := range islands {
 		land.arrange()
 		sizes[i] = land.moveToOrigin()
-		minWidth = max(minWidth, sizes[i].x)
+		rowWidth = max(rowWidth, sizes[i].x)
 	}
 	at := map[int]point{}
 	var corner, size point
 	for i, land := range islands {
-		if corner.x > 0 && corner.x+sizes[i].x > minWidth {
+		if corner.x > 0 && corner.x+sizes[i].x > rowWidth {
 			corner = point{0, size.y}
 		}
 		for place, m := range land.members {
@@ -113,7 +113,7 @@ func (l *island) arrange() {
 		area += l.width[i] * rowHeight
 		hops += slices.Max(row) / float64(len(row))
 	}
-	l.voteLength = max(shortVote, 1.9*math.Sqrt(area)/max(hops, 1.5))
+	l.voteLength = max(shortVote, math.Sqrt(area)/max(hops, 1.8))
 
 	var best []point
 	least := math.Inf(1)

@@ -51,7 +51,7 @@ func drawSVG(v *view, findings []Finding) string {
 
 // network draws members and their votes, and returns the size that they take.
 func (c *canvas) network(v *view) point {
-	at, size := layOut(v, minWidth)
+	at, size := layOut(v, 1.25*minWidth)
 	cast := map[[2]int]bool{}
 	for _, vote := range v.votes {
 		cast[[2]int{vote.Voter, vote.Target}] = true
@@ -77,8 +77,8 @@ func arrow(v *view, vote Vote, at map[int]point, mutual bool) string {
 	if mutual {
 		bend = bend.plus(left.times(16))
 	}
-	start := from.plus(rim(v.Members[vote.Voter], bend.minus(from).unit(), 0))
-	end := to.plus(rim(v.Members[vote.Target], bend.minus(to).unit(), 4))
+	start := from.plus(v.rim(vote.Voter, bend.minus(from).unit(), 0))
+	end := to.plus(v.rim(vote.Target, bend.minus(to).unit(), 4))
 	if !mutual {
 		return fmt.Sprintf("M%vL%v", start, end)
 	}
@@ -87,12 +87,15 @@ func arrow(v *view, vote Vote, at map[int]point, mutual bool) string {
 
 // rim is where an arrow in the given direction is clear of a member's shape and
 // of the name under it, which would hide its head.
-func rim(m Member, direction point, gap float64) point {
-	radius := 17.0
+func (v *view) rim(member int, direction point, gap float64) point {
+	m, radius := v.Members[member], 17.0
 	if m.Seed {
 		radius += 5
 	}
 	reach := radius
+	if v.flagged[member] && direction.dot(point{1, -1}.unit()) > 0.9 {
+		reach = 30 // past the mark of a finding
+	}
 	if direction.y > 0 {
 		leavesName := min((textWidth(label(m.Name))/2+2)/math.Abs(direction.x), (radius+18)/direction.y)
 		if leavesName*direction.y > radius {
