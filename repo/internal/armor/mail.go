@@ -120,7 +120,7 @@ func (s *mailSearch) multipart(parts *multipart.Reader, depth int) error {
 		part, err := parts.NextRawPart()
 		if err != nil {
 			// Only a bare io.EOF is the closing boundary; a wrapped one is a cut.
-			if err != io.EOF { //nolint:errorlint // see above
+			if err != io.EOF {
 				keepFirst(&s.fault, mailFault(err))
 			}
 			return nil
