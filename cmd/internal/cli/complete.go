@@ -31,18 +31,24 @@ func completeFrom(e *app.Env, list func(*cobra.Command) ([]string, error)) cobra
 		var offered []string
 		typed = objects.FoldName(typed)
 		for _, word := range words {
-			if strings.HasPrefix(objects.FoldName(word), typed) && safeToOffer(word) {
+			if strings.HasPrefix(objects.FoldName(word), typed) && render.Safe(word) == word {
 				offered = append(offered, word)
 			}
 		}
-		return offered, cobra.ShellCompDirectiveNoFileComp
+		return withoutSharedSyntax(offered), cobra.ShellCompDirectiveNoFileComp
 	}
 }
 
-// safeToOffer leaves out what a shell could run. The bash script passes words
-// through compgen -W, which expands them, and does not always quote a match.
-func safeToOffer(word string) bool {
-	return render.Safe(word) == word && !strings.ContainsAny(word, "$`\\;&|<>(){}!")
+// withoutSharedSyntax leaves out words that begin alike up to a character that
+// a shell obeys. Bash quotes a single match, but inserts the common beginning
+// of several as it is.
+func withoutSharedSyntax(words []string) []string {
+	start := func(word string) string { return word[:strings.IndexAny(word, "$`\\;&|<>(!")+1] }
+	sharers := map[string]int{}
+	for _, word := range words {
+		sharers[start(word)]++
+	}
+	return slices.DeleteFunc(words, func(word string) bool { return start(word) != "" && sharers[start(word)] > 1 })
 }
 
 // completeNames offers the members of the repository, or those in --votes FILE.

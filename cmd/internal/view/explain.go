@@ -140,9 +140,11 @@ func (t teller) slot(votes []HeldVote) string {
 
 func (t teller) guard() string {
 	f := t.facts
-	ties := fmt.Sprintf("%d of the %s that %s %s's neighbourhood %s its edge",
-		f.Crossing, render.Count(f.Touching, "vote"), render.Plural(f.Touching, "touches", "touch"),
-		t.name, render.Plural(f.Crossing, "crosses", "cross"))
+	crossing := "none crosses"
+	if f.Crossing > 0 {
+		crossing = fmt.Sprint(f.Crossing, render.Plural(f.Crossing, " crosses", " cross"))
+	}
+	ties := fmt.Sprintf("Of %s touching %s's neighbourhood, %s its edge", render.Count(f.Touching, "vote"), t.name, crossing)
 	if f.Touching == 0 {
 		ties = fmt.Sprintf("No vote touches %s's neighbourhood", t.name)
 	}
