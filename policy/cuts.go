@@ -1,0 +1,234 @@
+package policy
+
+import (
+	"slices"
+
+	"trustctl/objects"
+)
+
+// fate is what a trial makes of a signature or an act.
+type fate uint8
+
+const (
+	undecided fate = iota
+	stands
+	falls
+)
+
+// signature is an object that had authority in its own past, on trial.
+type signature struct {
+	*node
+	act     *act
+	rests   []support // the grants in this stretch that it rests on
+	threats []support // the restrictions that take a right it needs, unaware of it
+	fate    fate
+	cause   *act     // why it fell
+	verdict *Verdict // where it was last applied; nil if live
+}
+
+// support ties one of a signature's rights to an act that gives or takes it.
+type support struct {
+	right right
+	act   *act
+}
+
+// act is one object, or a proposal with its approvals.
+type act struct {
+	signatures []*signature
+	// witnesses are the signatures whose pasts are what the act had seen.
+	witnesses []*signature
+	// earlier are the seats that signed before this stretch. They are beyond cutting.
+	earlier []*Member
+	needed  int
+	fate    fate
+	cuts    bool    // it threatens something
+	misfit  *Denial // why it did not fit where the order put it
+	halts   bool    // it is the last of rival successors, and halts its author instead
+	rival   bool
+	enacted bool
+}
+
+// trial decides which objects of a stretch are void.
+type trial struct {
+	nodes      []*node
+	signatures map[*node]*signature
+	acts       []*act // in the order of their first signatures
+	contested  bool
+}
+
+// decide tries a stretch of judged objects that follows s. A restriction that
+// does not fit cuts nothing, so the trial is repeated without the first such.
+func (s *State) decide(nodes []*node) *trial {
+	t := s.convene(nodes)
+	for {
+		t.settle()
+		if !t.contested {
+			return t
+		}
+		t.apply(s.overlay())
+		i := slices.IndexFunc(t.acts, func(a *act) bool { return a.cuts && a.fate == stands && !a.enacted })
+		if i < 0 {
+			return t
+		}
+		t.acts[i].misfit = t.whyNot(t.acts[i])
+	}
+}
+
+// convene groups signatures into acts, and finds what rests on and threatens what.
+func (s *State) convene(nodes []*node) *trial {
+	t := &trial{nodes: nodes, signatures: make(map[*node]*signature, len(nodes))}
+	acts := map[objects.ID]*act{}
+	for _, n := range nodes {
+		if n.verdict != nil {
+			continue
+		}
+		a := acts[n.claim.act]
+		if a == nil {
+			a = &act{earlier: n.claim.quorum.earlier(s), needed: n.claim.needed()}
+			acts[n.claim.act], t.acts = a, append(t.acts, a)
+		}
+		sig := &signature{node: n, act: a}
+		t.signatures[n], a.signatures, a.needed = sig, append(a.signatures, sig), min(a.needed, n.claim.needed())
+	}
+	takers := map[right][]*act{}
+	for _, a := range t.acts {
+		for _, r := range a.takes() {
+			takers[r] = append(takers[r], a)
+		}
+	}
+	for _, sig := range t.signatures {
+		for _, h := range sig.claim.needs {
+			if grant := acts[h.Grant]; grant != nil && grant != sig.act {
+				sig.rests = append(sig.rests, support{h.right, grant})
+			}
+			for _, a := range takers[h.right] {
+				if a.concurrent(sig) {
+					sig.threats, a.cuts, t.contested = append(sig.threats, support{h.right, a}), true, true
+				}
+			}
+		}
+	}
+	return t
+}
+
+// takes returns the rights that the act takes, and chooses its witnesses. A
+// signer who loses by the act is one only if it cannot do without them, or else
+// a target could shield their own acts by approving their own removal.
+func (a *act) takes() []right {
+	taken := a.signatures[0].claim.takes
+	if a.witnesses = a.signatures; len(a.signatures) == 1 {
+		return taken
+	}
+	set := map[right]bool{}
+	taken = nil
+	for _, sig := range a.signatures {
+		for _, r := range sig.claim.takes {
+			if !set[r] {
+				set[r], taken = true, append(taken, r)
+			}
+		}
+	}
+	impartial := without(a.signatures, func(sig *signature) bool {
+		return slices.ContainsFunc(sig.claim.needs, func(h hold) bool { return set[h.right] })
+	})
+	if len(impartial) > 0 && a.carried(func(sig *signature) bool { return slices.Contains(impartial, sig) }) {
+		a.witnesses = impartial
+	}
+	return taken
+}
+
+// concurrent reports whether the act had not seen sig, nor sig the act.
+func (a *act) concurrent(sig *signature) bool {
+	return !slices.ContainsFunc(a.witnesses, func(w *signature) bool { return w.saw(sig.node) }) &&
+		!a.carried(func(other *signature) bool { return other != sig && sig.saw(other.node) })
+}
+
+// carried reports whether the signatures that count are enough for the act.
+func (a *act) carried(counts func(*signature) bool) bool {
+	if len(a.signatures) == 1 && a.earlier == nil {
+		return a.needed == 1 && counts(a.signatures[0])
+	}
+	return slices.ContainsFunc(a.signatures, counts) && len(a.seats(counts)) >= a.needed
+}
+
+// seats returns who has signed, each person once.
+func (a *act) seats(counts func(*signature) bool) []*Member {
+	seats := slices.Clone(a.earlier)
+	for _, sig := range a.signatures {
+		seat := sig.claim.seat()
+		if counts(sig) && seat != nil && !slices.ContainsFunc(seats, func(m *Member) bool { return m.ID == seat.ID }) {
+			seats = append(seats, seat)
+		}
+	}
+	return seats
+}
+
+// settle decides every signature: first all that follows without a choice, then
+// one duel, and so on.
+func (t *trial) settle() {
+	for _, a := range t.acts {
+		a.fate, a.halts, a.rival = undecided, false, false
+		if a.misfit != nil {
+			a.fate = falls
+		}
+		for _, sig := range a.signatures {
+			sig.fate, sig.cause = undecided, nil
+		}
+	}
+	for open := slices.Clone(t.acts); len(open) > 0; {
+		progress := false
+		open = slices.DeleteFunc(open, func(a *act) bool {
+			progress = a.advance() || progress
+			return a.fate != undecided && !slices.ContainsFunc(a.signatures, pending)
+		})
+		if !progress && len(open) > 0 {
+			duel(open)
+		}
+	}
+}
+
+func pending(sig *signature) bool { return sig.fate == undecided }
+func upheld(sig *signature) bool  { return sig.fate == stands }
+func uncut(sig *signature) bool   { return sig.fate != falls }
+
+// advance decides what can be decided of the act, and reports whether anything was.
+func (a *act) advance() (progress bool) {
+	for _, sig := range a.signatures {
+		if sig.fate == undecided {
+			sig.advance()
+			progress = progress || sig.fate != undecided
+		}
+	}
+	switch {
+	case a.fate != undecided:
+		return progress
+	case a.carried(upheld):
+		a.fate = stands
+	case !a.carried(uncut):
+		a.fate = falls
+	}
+	return progress || a.fate != undecided
+}
+
+// advance lets a signature fall with any of its grants, or to any restriction
+// that stands, and lets it stand once neither can happen.
+func (sig *signature) advance() {
+	safe := true
+	for _, t := range sig.threats {
+		if t.act.fate == stands {
+			sig.fate, sig.cause = falls, t.act
+			return
+		}
+		safe = safe && t.act.fate == falls
+	}
+	for _, r := range sig.rests {
+		if r.act.fate == falls {
+			sig.fate, sig.cause = falls, r.act
+			return
+		}
+		safe = safe && r.act.fate == stands
+	}
+	if safe {
+		sig.fate = stands
+	}
+}

@@ -1,0 +1,120 @@
+package policy
+
+import (
+	"errors"
+	"slices"
+
+	"trustctl/objects"
+)
+
+// rescission is the part of a recovery that undoes what the old keys did. It is
+// the one thing that reaches behind a checkpoint, so a replay that meets one
+// starts again, knowing of it. It cannot reach behind a snapshot, because
+// replicas must agree however much they have erased.
+type rescission struct {
+	act   objects.ID
+	of    *Member // as they were before
+	since objects.Time
+	after uint32 // the number of the last checkpoint with a snapshot
+}
+
+// rescissions is what the passes of a replay have learnt. A nil one knows none
+// and can learn none.
+type rescissions struct {
+	// searching says that this pass only looks for rescissions.
+	searching bool
+	known     []rescission
+	met       int    // how many of the known ones this pass has come to
+	era       uint32 // the number of the last checkpoint with a snapshot that this pass has come to
+	// lapsed are recoveries that rested on what they rescinded. They rescind nothing.
+	lapsed map[objects.ID]bool
+	// final are checkpoints that were valid before a rescission, and so stay valid.
+	final, accepted map[objects.ID]bool
+}
+
+var errRescissionLapsed = errors.New("a recovery rests on what it rescinds")
+
+// newRescissions prepares for a replay of history on top of s.
+func newRescissions(s *State, history []*objects.Object) *rescissions {
+	rescinds := func(body objects.Body) bool {
+		b, ok := body.(*objects.Recover)
+		return ok && b.Since != 0
+	}
+	rs := &rescissions{lapsed: map[objects.ID]bool{}, final: map[objects.ID]bool{}, accepted: map[objects.ID]bool{}}
+	rs.searching = slices.ContainsFunc(history, func(o *objects.Object) bool { return rescinds(o.Body) })
+	for _, p := range s.proposals.unordered {
+		rs.searching = rs.searching || rescinds(p.Body())
+	}
+	return rs
+}
+
+// rescind is called when a recovery that rescinds takes effect.
+func (s *State) rescind(act objects.ID, of *Member, since objects.Time) {
+	if s.graph == nil {
+		return
+	}
+	rs := s.run.rescissions
+	switch {
+	case rs == nil:
+		s.stop(ErrReplay)
+	case rs.lapsed[act]:
+	case slices.ContainsFunc(rs.known, func(r rescission) bool { return r.act == act }):
+		rs.met++
+	default:
+		rs.known = append(rs.known, rescission{act: act, of: of, since: since, after: s.tally.Sealed})
+		for id := range rs.accepted {
+			rs.final[id] = true
+		}
+		s.stop(ErrReplay)
+	}
+}
+
+// again reports whether another pass must follow one that ended so.
+func (rs *rescissions) again(err error) bool {
+	switch {
+	case errors.Is(err, ErrReplay):
+	case (err == nil || errors.Is(err, errRescissionLapsed)) && rs.met < len(rs.known):
+		rs.lapsed[rs.known[len(rs.known)-1].act] = true
+		rs.known = rs.known[:len(rs.known)-1]
+	case rs.searching && err == nil:
+		rs.searching = false
+	default:
+		return false
+	}
+	rs.met = 0
+	clear(rs.accepted)
+	return true
+}
+
+// ahead reports whether history so far has been changed by a recovery still to come.
+func (rs *rescissions) ahead() bool {
+	return rs != nil && rs.met < len(rs.known) && rs.known[rs.met].after <= rs.era
+}
+
+// frozen returns a copy for an overlay, which meets no rescission.
+func (rs *rescissions) frozen() *rescissions {
+	if rs == nil {
+		return nil
+	}
+	return new(*rs)
+}
+
+func (rs *rescissions) accepts(checkpoint objects.ID, valid func() bool) bool {
+	if rs == nil {
+		return valid()
+	}
+	rs.accepted[checkpoint] = rs.final[checkpoint] || valid()
+	if !rs.accepted[checkpoint] {
+		delete(rs.accepted, checkpoint)
+	}
+	return rs.accepted[checkpoint]
+}
+
+// rescinds reports whether n is undone. A halt never is: it may be the member's own answer to the theft.
+func (r *run) rescinds(n *node) bool {
+	return r != nil && r.rescissions != nil && slices.ContainsFunc(r.rescissions.known[r.rescissions.met:], func(x rescission) bool {
+		halt, _ := n.Body.(*objects.Halt)
+		return n.Author == x.of.ID && n.at >= x.since && r.rescissions.era >= x.after && x.of.Holds(n.Key) &&
+			(halt == nil || halt.Target != n.Author)
+	})
+}
