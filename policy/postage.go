@@ -10,9 +10,9 @@ import (
 // PostagePeriod is how often allowances start afresh, counting from 1970.
 const PostagePeriod = 30 * objects.Day
 
-// reserve is what a member can spend on their keys beyond their allowance: enough
+// Reserve is what a member can spend on their keys beyond their allowance: enough
 // for dozens of rotations, and too little to flood with.
-const reserve = 16 << 10
+const Reserve = 16 << 10
 
 // fare says what an object costs in postage.
 type fare uint8
@@ -56,6 +56,14 @@ type Postage struct {
 	Unlimited        bool
 }
 
+// Left returns the bytes that remain, which are fewer than none once the reserve is in use.
+func (p Postage) Left() int64 {
+	if p.Unlimited {
+		return objects.MaxPostage
+	}
+	return p.Allowance - p.Spent
+}
+
 // Postage returns a member's postage at the time now.
 func (s *State) Postage(m *Member, now objects.Time) Postage {
 	a := m.Postage.at(max(now, s.circle.Clock))
@@ -75,7 +83,7 @@ func (s *State) frank(c *claim) (pay func(), denial *Denial) {
 		cost += w.Weight()
 	}
 	if c.fare == reserved {
-		allowance += reserve
+		allowance += Reserve
 	}
 	if c.author == nil {
 		return s.frankShared(c.object.Key, cost)
