@@ -1,0 +1,157 @@
+package pack
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+
+	"github.com/klauspost/compress/zstd"
+
+	"trustctl/objects"
+	"trustctl/policy"
+)
+
+// ErrBomb says that a pack unpacks to far more than any real one does.
+var ErrBomb = fmt.Errorf("it unpacks to more than %d times its size, which no real one does", MaxRatio)
+
+// counter counts what is read through it, and keeps the error that ended that.
+type counter struct {
+	io.Reader
+	n   int64
+	err error
+}
+
+func (c *counter) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	if c.n += int64(n); err != nil && !errors.Is(err, io.EOF) {
+		c.err = err
+	}
+	return n, err
+}
+
+// bounded refuses to unpack more than the packed bytes so far can honestly hold.
+type bounded struct {
+	counter
+	packed *counter
+}
+
+func (b *bounded) Read(p []byte) (int, error) {
+	if b.n > Slack+MaxRatio*b.packed.n {
+		return 0, ErrBomb
+	}
+	return b.counter.Read(p[:min(len(p), 1<<20)])
+}
+
+type reader struct {
+	in  *bufio.Reader
+	sum hash.Hash
+}
+
+func (r *reader) record() (recordType, []byte, error) {
+	t, err := r.in.ReadByte()
+	if err != nil {
+		return 0, nil, err
+	}
+	size, err := binary.ReadUvarint(r.in)
+	if err != nil {
+		return 0, nil, err
+	}
+	if size > MaxRecord {
+		return 0, nil, fmt.Errorf("a record is longer than %d bytes", MaxRecord)
+	}
+	// Memory grows with the bytes that really come, not with the length that is claimed.
+	data := make([]byte, min(size, 1<<20))
+	_, err = io.ReadFull(r.in, data)
+	if rest := int64(size) - int64(len(data)); err == nil && rest > 0 {
+		buf := bytes.NewBuffer(data)
+		_, err = io.CopyN(buf, r.in, rest)
+		data = buf.Bytes()
+	}
+	if recordType(t) != signatureRecord {
+		var head [1 + binary.MaxVarintLen64]byte
+		r.sum.Write(binary.AppendUvarint(append(head[:0], t), size))
+		r.sum.Write(data)
+	}
+	return recordType(t), data, err
+}
+
+// read unpacks a decrypted stream to its last byte.
+func read(plain io.Reader, preamble []byte, progress Progress) (*Incoming, error) {
+	packed := &counter{Reader: plain}
+	z, err := zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(window))
+	if err != nil {
+		return nil, err
+	}
+	defer z.Close()
+	r := &reader{in: bufio.NewReaderSize(&bounded{counter: counter{Reader: z}, packed: packed}, 64<<10), sum: sha256.New()}
+	r.sum.Write(preamble)
+	in, err := r.contents(progress)
+	if packed.err != nil {
+		return nil, packed.err // the cause, which zstd would reword
+	}
+	return in, err
+}
+
+func (r *reader) contents(progress Progress) (*Incoming, error) {
+	in := new(Incoming)
+	t, data, err := r.record()
+	if err != nil {
+		return nil, err
+	}
+	if t != headerRecord || objects.DecodeChecked(data, &in.Header) != nil || len(in.Heads) > objects.MaxParents {
+		return nil, errors.New("its header is malformed")
+	}
+	if in.Objects < 0 || in.Objects > MaxObjects {
+		return nil, fmt.Errorf("it holds more than %d objects", MaxObjects)
+	}
+	check := newChecker(in.Circle)
+	defer check.finish()
+	for count := 0; ; {
+		if t, data, err = r.record(); err != nil {
+			return nil, err
+		}
+		switch {
+		case t == objectRecord && count < in.Objects:
+			check.add(data)
+			progress.report(count, in.Objects)
+			count++
+		case t == signatureRecord && count == in.Objects:
+			if !in.Key.Verify("pack", r.sum.Sum(nil), data) {
+				return nil, errors.New("its sender's signature is wrong")
+			}
+			if _, err := r.in.ReadByte(); !errors.Is(err, io.EOF) {
+				return nil, errors.New("something follows its signature")
+			}
+			in.Valid, in.Invalid = check.finish()
+			return in, nil
+		default:
+			if err := in.take(t, data); err != nil {
+				return nil, err
+			}
+		}
+	}
+}
+
+// take keeps a record that is neither an object nor the signature.
+func (in *Incoming) take(t recordType, data []byte) error {
+	switch {
+	case t == baseRecord && in.Base == nil:
+		o, err := objects.Open(data)
+		if err != nil || o.CircleID() != in.Circle {
+			return errors.New("the object that its history starts from is invalid")
+		}
+		in.Base = &policy.Base{Object: o}
+	case t == stateRecord && in.Base != nil:
+		in.Base.Snapshot.State = data
+	case t == coveredRecord && in.Base != nil:
+		in.Base.Snapshot.Covered = data
+	default:
+		return errors.New("its records are out of place")
+	}
+	return nil
+}

@@ -1,0 +1,186 @@
+package repo
+
+import (
+	"cmp"
+	"slices"
+
+	"trustctl/objects"
+	"trustctl/policy"
+	"trustctl/trust"
+)
+
+// Report says what a change did, in people's terms. Its lists are sorted by name.
+type Report struct {
+	// Objects are the acts that were signed here on request.
+	Objects []objects.ID
+	// Proposals are those acts, or proposals that they approved, that await more signers.
+	Proposals []Proposal
+
+	Members    []MemberChange
+	Standing   []StandingChange
+	Cast       []Ballot // votes that are live now, and were not
+	Ended      []Ballot // the reverse
+	Policy     bool     // a parameter or the keeper has changed
+	Lost       []Loss
+	Deferred   int  // objects that wait, after the change
+	Out        bool // the repository's own member has been removed
+	Checkpoint bool // this repository signed one
+	Erased     int  // objects
+
+	proposed []objects.ID
+}
+
+// Proposal is an act that awaits more signers.
+type Proposal struct {
+	ID        objects.ID
+	Action    string
+	Approvals int
+	Needed    int
+	Awaited   []string
+}
+
+// MemberChange is a member who is not as they were. Before is nil for one who
+// has joined, and After for one who has gone.
+type MemberChange struct {
+	Name          string
+	Before, After *policy.Member
+	// Inviter names After's inviter, if there is one.
+	Inviter string
+}
+
+// StandingChange is a member's move from one state to another.
+type StandingChange struct {
+	Name       string
+	From, To   trust.State
+	GraceUntil objects.Time // 0 unless To is S2
+}
+
+// Ballot names the two ends of a vote.
+type Ballot struct{ Voter, Target string }
+
+// Loss is an act signed with keys that are here, which has turned out not to count.
+type Loss struct {
+	Author string
+	Own    bool // by the repository's own member
+	Action string
+	Status policy.Status
+	Reason string
+}
+
+func (r *Report) signed(s *policy.State, o *objects.Object) {
+	r.Objects = append(r.Objects, o.ID)
+	if b, ok := o.Body.(*objects.Approve); ok {
+		r.proposed = append(r.proposed, b.Proposal)
+	} else if s.Proposal(o.ID) != nil {
+		r.proposed = append(r.proposed, o.ID)
+	}
+}
+
+// Proposals returns the open proposals, oldest first.
+func (v *View) Proposals() []Proposal {
+	var list []Proposal
+	for _, p := range v.State.Proposals(v.Now) {
+		proposal := Proposal{ID: p.ID, Action: v.State.Describe(p.Body()), Approvals: len(p.Approved), Needed: p.Needed}
+		for _, id := range p.Awaited {
+			proposal.Awaited = append(proposal.Awaited, v.State.Name(id))
+		}
+		slices.Sort(proposal.Awaited)
+		list = append(list, proposal)
+	}
+	return list
+}
+
+// compare fills in the report. Commands, imports and dry runs all learn what they did from here.
+func (t *Tx) compare(before *policy.State) {
+	r, after := &t.report, t.State
+	if t.allTouched {
+		for _, s := range []*policy.State{before, after} {
+			for m := range s.Members() {
+				t.touched = append(t.touched, m.ID)
+			}
+		}
+	}
+	slices.SortFunc(t.touched, objects.MemberID.Compare)
+	for _, id := range slices.Compact(t.touched) {
+		r.compareMember(before, after, id, t.Now)
+	}
+	slices.SortStableFunc(r.Members, func(a, b MemberChange) int { return cmp.Compare(a.Name, b.Name) })
+	slices.SortStableFunc(r.Standing, func(a, b StandingChange) int { return cmp.Compare(a.Name, b.Name) })
+	for _, ballots := range [][]Ballot{r.Cast, r.Ended} {
+		slices.SortFunc(ballots, func(a, b Ballot) int {
+			if a.Voter != b.Voter {
+				return cmp.Compare(a.Voter, b.Voter)
+			}
+			return cmp.Compare(a.Target, b.Target)
+		})
+	}
+	r.Policy = before.Circle().Policy != after.Circle().Policy || before.Circle().Keeper != after.Circle().Keeper
+	r.Deferred = t.cache.index.Deferred
+	r.Out = before.Member(t.meta.Self) != nil && after.Member(t.meta.Self) == nil
+	if r.proposed != nil {
+		r.Proposals = slices.DeleteFunc(t.Proposals(), func(p Proposal) bool { return !slices.Contains(r.proposed, p.ID) })
+	}
+	t.findLosses(before)
+}
+
+func (r *Report) compareMember(before, after *policy.State, id objects.MemberID, now objects.Time) {
+	was, is := before.Member(id), after.Member(id)
+	if was == nil && is == nil {
+		return
+	}
+	name := cmp.Or(is, was).Name
+	if was == nil || is == nil || differ(was, is) {
+		change := MemberChange{Name: name, Before: was, After: is}
+		if is != nil && !is.Inviter.IsZero() {
+			change.Inviter = after.Name(is.Inviter)
+		}
+		r.Members = append(r.Members, change)
+	}
+	r.Cast, r.Ended = appendVotes(r.Cast, after, is, was), appendVotes(r.Ended, before, was, is)
+	if is == nil || is.Waiting {
+		return
+	}
+	from := trust.S0
+	if was != nil && !was.Waiting {
+		from, _ = before.Graph().State(was.Node, int64(now))
+	}
+	if to, until := after.Graph().State(is.Node, int64(now)); to != from {
+		r.Standing = append(r.Standing, StandingChange{Name: name, From: from, To: to, GraceUntil: objects.Time(until)})
+	}
+}
+
+func differ(a, b *policy.Member) bool {
+	return a.Role != b.Role || a.Inviter != b.Inviter || a.Seed != b.Seed || a.Region != b.Region || a.Halted != b.Halted ||
+		a.Suspended != b.Suspended || a.Waiting != b.Waiting || a.Key().Keys != b.Key().Keys
+}
+
+// appendVotes adds the votes that m has in s, and other lacks.
+func appendVotes(list []Ballot, s *policy.State, m, other *policy.Member) []Ballot {
+	if m == nil {
+		return list
+	}
+	for _, v := range m.Votes {
+		if other == nil || !slices.ContainsFunc(other.Votes, func(w policy.Vote) bool { return w.Target == v.Target }) {
+			list = append(list, Ballot{Voter: m.Name, Target: s.Name(v.Target)})
+		}
+	}
+	return list
+}
+
+// findLosses lists the acts of the members here that counted before, and now do not.
+func (t *Tx) findLosses(before *policy.State) {
+	told := map[objects.ID]bool{}
+	for _, x := range t.excluded {
+		o := x.Object
+		m := before.Member(o.Author)
+		kind := o.Body.Kind()
+		if m == nil || told[o.ID] || kind == objects.KindEpoch || kind == objects.KindGate || kind == objects.KindMerge ||
+			before.Verdict(o.ID).Status != policy.Live || !t.session.store.has(o.ID) || m.ID != t.meta.Self && !t.Holds(m) {
+			continue
+		}
+		told[o.ID] = true
+		t.report.Lost = append(t.report.Lost, Loss{
+			Author: m.Name, Own: m.ID == t.meta.Self, Action: before.Describe(o.Body), Status: x.Status, Reason: x.Reason,
+		})
+	}
+}
