@@ -17,7 +17,7 @@ func (s *State) found(o *objects.Object, b *objects.Found) {
 	founder := &Member{ID: o.Author, Name: b.Founder, Keys: []Key{{Keys: b.Keys, Since: o.Time}}, Admitted: o.Time, Serial: 1, Seed: true}
 	if s.anonymous() {
 		// The founder then claims their keys as everybody else does, and so bears no mark.
-		founder.Keys[0].Origin, founder.Keys[0].Expires = objects.Invited, o.Time+InvitationLife
+		founder.Keys[0].Origin, founder.Keys[0].Expires = objects.Invited, o.Time+InvitationLife+objects.Day
 	} else {
 		s.circle.Founder = o.Author
 	}
