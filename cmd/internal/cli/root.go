@@ -25,6 +25,7 @@ func sections() []section {
 			newExplain,
 		}},
 		{"Getting started:", []constructor{
+			newInit,
 			newConfig,
 			newVersion,
 		}},
