@@ -85,16 +85,19 @@ func exits(ts *testscript.TestScript, negated bool, args []string) {
 
 // Shared returns the folder "shared" beside the module, or "" if there is none.
 func Shared() string {
+	shared := filepath.Join(filepath.Dir(moduleRoot()), "shared")
+	if _, err := os.Stat(filepath.Join(shared, "cases")); err != nil {
+		return ""
+	}
+	return shared
+}
+
+func moduleRoot() string {
 	dir, err := os.Getwd()
 	for ; err == nil && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err != nil {
-			continue
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			break
 		}
-		shared := filepath.Join(filepath.Dir(dir), "shared")
-		if _, err := os.Stat(filepath.Join(shared, "cases")); err == nil {
-			return shared
-		}
-		break
 	}
-	return ""
+	return dir
 }
