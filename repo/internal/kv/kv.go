@@ -5,6 +5,11 @@
 // in a CRC-32C of its key, itself and the next key. That chain proves absence as
 // well as presence: a missing key lies between two that vouch for being neighbours.
 //
+// bbolt also believes its pages. It follows one that points at itself until the
+// stack overflows, which nothing can recover from, and it silently goes back a
+// commit when the last one's meta page is bad. So rows are read through pages
+// that are checked here, and bbolt writes only along paths that have passed.
+//
 // Reading panics with a *Damage, which callers recover once, with Catch.
 package kv
 
@@ -14,14 +19,9 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"io/fs"
 	"iter"
 	"os"
-	"runtime/debug"
 	"sync"
-	"time"
-
-	bolt "go.etcd.io/bbolt"
 )
 
 const (
@@ -52,94 +52,41 @@ func Catch(err *error) {
 // DB is an open file. It is not safe for concurrent use. The caller locks
 // against other processes.
 type DB struct {
-	path   string
-	bolt   *bolt.DB
-	tx     *bolt.Tx
-	cursor *bolt.Cursor
+	path string
+	file *os.File
+	tree
 }
 
 // Open opens a file that Create made. It never makes one.
-func Open(path string, writable bool) (db *DB, err error) {
-	info, err := os.Stat(path)
-	if err != nil {
+func Open(path string, writable bool) (_ *DB, err error) {
+	flag := os.O_RDONLY
+	if writable {
+		flag = os.O_RDWR
+	}
+	db := &DB{path: path}
+	if db.file, err = os.OpenFile(path, flag, 0); err != nil {
 		return nil, err
 	}
-	if info.Size() == 0 {
-		return nil, &Damage{path, errors.New("it is empty")}
-	}
-	return open(path, writable, false)
-}
-
-func open(path string, writable, fresh bool) (_ *DB, err error) {
-	db := &DB{path: path}
-	var file *os.File
 	defer func() {
-		if err != nil && db.bolt != nil {
+		if err != nil {
 			_ = db.Close()
-		} else if err != nil && file != nil {
-			_ = file.Close() // bbolt panicked, and would otherwise keep its lock
 		}
 	}()
 	defer Catch(&err)
-	defer db.guard(debug.SetPanicOnFault(true))
-	db.bolt, err = bolt.Open(path, 0o600, &bolt.Options{
-		ReadOnly: !writable, Timeout: time.Second, NoSync: fresh, NoGrowSync: fresh,
-		OpenFile: func(name string, flag int, perm fs.FileMode) (*os.File, error) {
-			f, err := os.OpenFile(name, flag, perm)
-			file = f
-			return f, err
-		},
-	})
-	if pathErr := (*fs.PathError)(nil); err != nil && !errors.As(err, &pathErr) {
-		err = &Damage{path, err}
-	}
-	return db, err
-}
-
-// guard turns whatever bbolt does on a corrupt page, a panic or a fault, into a *Damage.
-func (db *DB) guard(panicOnFault bool) {
-	debug.SetPanicOnFault(panicOnFault)
-	switch p := recover().(type) {
-	case nil:
-	case *Damage:
-		panic(p)
-	default:
-		panic(&Damage{db.path, fmt.Errorf("a page is unreadable (%v)", p)})
-	}
+	db.load()
+	return db, nil
 }
 
 func (db *DB) damaged(why string) { panic(&Damage{db.path, errors.New(why)}) }
 
-// Close closes the file. It does nothing to a nil DB.
+// Close closes the file. It does nothing to a DB that is nil or closed.
 func (db *DB) Close() error {
-	if db == nil {
+	if db == nil || db.file == nil {
 		return nil
 	}
-	db.release()
-	return db.bolt.Close()
-}
-
-func (db *DB) release() {
-	if db.tx != nil {
-		_ = db.tx.Rollback() // it only read
-		db.tx, db.cursor = nil, nil
-	}
-}
-
-func (db *DB) reader() *bolt.Cursor {
-	if db.cursor == nil {
-		db.release()
-		tx, err := db.bolt.Begin(false)
-		if err != nil {
-			db.damaged(err.Error())
-		}
-		db.tx = tx
-		if tx.Bucket([]byte(bucket)) == nil {
-			db.damaged("its table is missing")
-		}
-		db.cursor = tx.Bucket([]byte(bucket)).Cursor()
-	}
-	return db.cursor
+	file := db.file
+	db.file, db.tree = nil, tree{}
+	return file.Close()
 }
 
 var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
@@ -150,37 +97,34 @@ func checksum(key, value, next []byte) uint32 {
 	return crc32.Update(crc32.Update(sum, table, value), table, next)
 }
 
-// checked returns a stored value without its checksum.
-func (db *DB) checked(key, stored, next []byte) []byte {
+// unsealed returns a stored value without its checksum, and whether that is right.
+func unsealed(key, stored, next []byte) (value []byte, ok bool) {
 	n := len(stored) - crc32.Size
-	if n < 0 || len(key) > bolt.MaxKeySize || len(next) > bolt.MaxKeySize || checksum(key, stored[:n], next) != binary.BigEndian.Uint32(stored[n:]) {
-		db.damaged("a checksum does not match")
+	if n < 0 {
+		return nil, false
 	}
-	return stored[:n]
+	return stored[:n:n], checksum(key, stored[:n], next) == binary.BigEndian.Uint32(stored[n:])
 }
 
-// entry is a checked row, in bbolt's memory, with the key after it.
+// entry is a row, with the key after it.
 type entry struct{ key, value, next []byte }
 
-// floor returns the last row whose key is not after key.
-func (db *DB) floor(key []byte) entry {
-	c := db.reader()
-	k, v := c.Seek(key)
-	if k == nil {
-		k, v = c.Last()
-	} else if !bytes.Equal(k, key) {
-		k, v = c.Prev()
+// entry returns a row of a leaf, checked. It shares the leaf's memory.
+func (db *DB) entry(leaf branch, i int) entry {
+	key, stored := leaf.row(i)
+	next := leaf.after(i)
+	value, ok := unsealed(key, stored, next)
+	if !ok {
+		db.damaged("a checksum does not match")
 	}
-	next, _ := c.Next()
-	if k == nil || bytes.Compare(k, key) > 0 || next != nil && bytes.Compare(key, next) >= 0 {
-		db.damaged("its keys are out of order")
-	}
-	return entry{k, db.checked(k, v, next), next}
+	return entry{key, value, next}
 }
+
+// floor returns the last row whose key is not after key.
+func (db *DB) floor(key []byte) entry { return db.entry(db.descend(upTo(key), db.cached)) }
 
 // Get returns a copy of the value of key, or nil.
 func (db *DB) Get(key []byte) []byte {
-	defer db.guard(debug.SetPanicOnFault(true))
 	if e := db.floor(key); bytes.Equal(e.key, key) {
 		return append([]byte{}, e.value...)
 	}
@@ -190,42 +134,18 @@ func (db *DB) Get(key []byte) []byte {
 // Scan yields, in order, copies of the rows whose keys begin with prefix.
 func (db *DB) Scan(prefix byte) iter.Seq2[[]byte, []byte] {
 	return func(yield func(key, value []byte) bool) {
-		for from := []byte{prefix}; from != nil; {
-			var rows []Row
-			rows, from = db.batch(prefix, from)
-			for _, r := range rows {
-				if !yield(r.Key, r.Value) {
+		for from := []byte{prefix}; ; {
+			leaf, i := db.descend(upTo(from), db.private)
+			if leaf.depth == 0 {
+				leaf.data = bytes.Clone(leaf.data) // the root is never loaded anew
+			}
+			for ; i < leaf.count; i++ {
+				e := db.entry(leaf, i)
+				if e.key[0] == prefix && !yield(e.key, e.value) || e.next == nil || e.next[0] != prefix {
 					return
 				}
 			}
+			from = leaf.limit
 		}
 	}
-}
-
-// batch copies some rows, so that the caller's code runs outside the guard and may use db.
-func (db *DB) batch(prefix byte, from []byte) (rows []Row, rest []byte) {
-	defer db.guard(debug.SetPanicOnFault(true))
-	e := db.floor(from)
-	if !bytes.Equal(e.key, from) {
-		from = e.next
-	}
-	if len(from) == 0 || from[0] != prefix {
-		return nil, nil
-	}
-	c := db.reader()
-	k, v := c.Seek(from)
-	if !bytes.Equal(k, from) {
-		db.damaged("its keys are out of order")
-	}
-	for len(k) > 0 && k[0] == prefix {
-		if len(rows) == 1024 {
-			return rows, bytes.Clone(k)
-		}
-		next, nextValue := c.Next()
-		value := db.checked(k, v, next)
-		both := append(append(make([]byte, 0, len(k)+len(value)), k...), value...)
-		rows = append(rows, Row{both[:len(k):len(k)], both[len(k):]})
-		k, v = next, nextValue
-	}
-	return rows, nil
 }

@@ -21,6 +21,12 @@ func TestAgreesWithAMap(t *testing.T) {
 	defer func() { _ = db.Close() }()
 	want := map[string]string{}
 	key := func() string { return string([]byte{byte('a' + rng.IntN(3)), byte(rng.IntN(12)), byte(rng.IntN(200))}) }
+	size := func() int {
+		if rng.IntN(100) == 0 {
+			return rng.IntN(3 * pageSize)
+		}
+		return rng.IntN(40)
+	}
 	for round := range 60 {
 		batch := map[string][]byte{}
 		for range rng.IntN([]int{4, 3000}[round%2]) {
@@ -28,7 +34,7 @@ func TestAgreesWithAMap(t *testing.T) {
 				batch[k] = nil
 				delete(want, k)
 			} else {
-				batch[k] = bytes.Repeat([]byte{byte(round)}, rng.IntN(40))
+				batch[k] = bytes.Repeat([]byte{byte(round)}, size())
 				want[k] = string(batch[k])
 			}
 		}
@@ -39,6 +45,7 @@ func TestAgreesWithAMap(t *testing.T) {
 		if err := db.Write(rows); err != nil {
 			t.Fatal(err)
 		}
+		db.Check()
 		got := map[string]string{}
 		for _, prefix := range []byte("_abcd") {
 			for k, v := range db.Scan(prefix) {

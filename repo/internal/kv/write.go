@@ -2,12 +2,16 @@ package kv
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
+	"fmt"
+	"hash/crc32"
 	"io/fs"
 	"os"
 	"runtime/debug"
 	"slices"
+	"time"
 
 	bolt "go.etcd.io/bbolt"
 
@@ -40,20 +44,15 @@ func Create(path string, rows []Row) (err error) {
 			entries = append(entries, entry{key: r.Key, value: r.Value})
 		}
 	}
-	db, err := open(temporary, true, true)
+	if err := commitTo(temporary, entries, true); err != nil {
+		return err
+	}
+	db, err := Open(temporary, true)
 	if err != nil {
 		return err
 	}
-	// In pieces, so that bbolt's copy of a large store is never all in memory.
-	for piece := range slices.Chunk(entries, 1<<15) {
-		if err == nil {
-			err = db.commit(piece, true)
-		}
-	}
-	if err == nil {
-		err = db.bolt.Sync()
-	}
-	if err = errors.Join(err, db.Close()); err != nil {
+	db.seal()
+	if err = errors.Join(db.file.Sync(), db.Close()); err != nil {
 		return err
 	}
 	return durable.Rename(temporary, path)
@@ -62,30 +61,33 @@ func Create(path string, rows []Row) (err error) {
 // Write changes rows, whose keys must be distinct, in one durable transaction.
 func (db *DB) Write(rows []Row) (err error) {
 	defer Catch(&err)
+	if !db.sealed {
+		db.Check()
+	}
 	sortRows(rows)
-	entries := db.relink(rows)
-	db.release()
-	return db.commit(entries, len(rows) > 1000)
+	if err := commitTo(db.path, db.relink(rows), false); err != nil {
+		return err
+	}
+	db.load()
+	db.seal()
+	return nil
 }
 
-// relink returns the rows, and the stored ones before them, each with the key that will follow it.
+// relink returns the rows, and the stored ones before them, each with the key
+// that will follow it. On its way it checks every page that bbolt will rewrite.
 func (db *DB) relink(rows []Row) []entry {
-	defer db.guard(debug.SetPanicOnFault(true))
 	entries := make([]entry, 0, len(rows)+8)
 	var old entry
 	for _, r := range rows {
 		if old.key == nil || old.next != nil && bytes.Compare(r.Key, old.next) >= 0 {
 			old = db.floor(r.Key)
-			old.next = bytes.Clone(old.next)
-			before := old
+			previous := old
 			if bytes.Equal(old.key, r.Key) && r.Value == nil {
-				c := db.reader()
-				c.Seek(r.Key)
-				key, _ := c.Prev()
-				before = db.floor(key)
+				db.checkNeighbours(r.Key)
+				previous = db.entry(db.descend(before(r.Key), db.cached))
 			}
-			if !bytes.Equal(before.key, r.Key) && (len(entries) == 0 || bytes.Compare(entries[len(entries)-1].key, before.key) < 0) {
-				entries = append(entries, entry{bytes.Clone(before.key), append([]byte{}, before.value...), bytes.Clone(before.next)})
+			if !bytes.Equal(previous.key, r.Key) && (len(entries) == 0 || bytes.Compare(entries[len(entries)-1].key, previous.key) < 0) {
+				entries = append(entries, previous)
 			}
 		}
 		entries = append(entries, entry{r.Key, r.Value, old.next})
@@ -102,28 +104,61 @@ func (db *DB) relink(rows []Row) []entry {
 	return entries
 }
 
-func (db *DB) commit(entries []entry, dense bool) (err error) {
-	defer Catch(&err)
-	defer db.guard(debug.SetPanicOnFault(true))
-	return db.bolt.Update(func(tx *bolt.Tx) error {
-		b, err := tx.CreateBucketIfNotExists([]byte(bucket))
-		if err != nil {
-			return &Damage{db.path, err}
+// commitTo has bbolt write entries. A fresh file is made, and is left for the caller to sync.
+func commitTo(path string, entries []entry, fresh bool) (err error) {
+	var file *os.File
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if p := recover(); p != nil {
+			_ = file.Close() // or bbolt would keep its lock
+			err = &Damage{path, fmt.Errorf("a page is unreadable (%v)", p)}
+		} else if err != nil && !errors.As(err, new(*fs.PathError)) {
+			err = &fs.PathError{Op: "write", Path: path, Err: err}
 		}
-		if dense {
-			b.FillPercent = 0.9
-		}
-		for _, e := range entries {
-			if e.value == nil {
-				err = b.Delete(e.key)
-			} else {
-				stored := append(make([]byte, 0, len(e.value)+4), e.value...)
-				err = b.Put(e.key, binary.BigEndian.AppendUint32(stored, checksum(e.key, e.value, e.next)))
+	}()
+	db, err := bolt.Open(path, 0o600, &bolt.Options{
+		PageSize: pageSize, Timeout: time.Second, NoSync: fresh, NoGrowSync: fresh, NoStatistics: true,
+		OpenFile: func(name string, flag int, perm fs.FileMode) (_ *os.File, err error) {
+			if !fresh {
+				flag &^= os.O_CREATE
 			}
-			if err != nil {
-				return &Damage{db.path, err}
-			}
-		}
-		return nil
+			file, err = os.OpenFile(name, flag, perm)
+			return file, err
+		},
 	})
+	if err != nil {
+		return err
+	}
+	size := max(len(entries), 1)
+	if fresh {
+		size = 1 << 15 // so that bbolt's copy of a large store is never all in memory
+	}
+	for piece := range slices.Chunk(entries, size) {
+		if err == nil {
+			err = db.Update(func(tx *bolt.Tx) error { return put(tx, piece, fresh || len(piece) > 1000) })
+		}
+	}
+	return cmp.Or(err, db.Close())
+}
+
+func put(tx *bolt.Tx, entries []entry, dense bool) error {
+	b, err := tx.CreateBucketIfNotExists([]byte(bucket))
+	if err != nil {
+		return err
+	}
+	if dense {
+		b.FillPercent = 0.9
+	}
+	for _, e := range entries {
+		if e.value == nil {
+			err = b.Delete(e.key)
+		} else {
+			stored := append(make([]byte, 0, len(e.value)+crc32.Size), e.value...)
+			err = b.Put(e.key, binary.BigEndian.AppendUint32(stored, checksum(e.key, e.value, e.next)))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
