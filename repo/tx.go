@@ -113,6 +113,14 @@ func (t *Tx) Then(read func(*View) error) {
 	t.then = append(t.then, func() error { return read(&t.View) })
 }
 
+// NextStep ends the step, and reads the clock again, so that one change can write
+// what would otherwise be many.
+func (t *Tx) NextStep() {
+	t.State.EndStep()
+	t.step, t.session.at = objects.ID{}, t.session.now()
+	t.Now = t.session.at
+}
+
 // save takes the state into the draft of the cache.
 func (t *Tx) save(final bool) {
 	t.cache.save(t.State, t.Now, final)
