@@ -82,7 +82,7 @@ func judgeAdmit(c *claim, b *objects.Admit) *Denial {
 		m := newcomer(s)
 		if !shared {
 			// An admission with the shared key is never void, at worst it waits; so nothing rests on it.
-			m.ground(slotAdmission, o.ID)
+			m.root(slotAdmission, o.ID)
 			m.Inviter = o.Author
 			s.members.edit(o.Author).Invitees++
 		}

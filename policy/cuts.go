@@ -19,17 +19,34 @@ const (
 type signature struct {
 	*node
 	act     *act
-	rests   []support // the grants in this stretch that it rests on
-	threats []support // the restrictions that take a right it needs, unaware of it
+	rests   []footing // the grants in this stretch that it rests on
+	threats []threat  // the restrictions that take a right it needs, unaware of it
 	fate    fate
 	cause   *act     // why it fell
-	verdict *Verdict // where it was last applied; nil if live
+	outcome *Verdict // where it was last applied; nil if live
+	misfit  *Verdict // the outcome for which its act was left out
 }
 
-// support ties one of a signature's rights to an act that gives or takes it.
-type support struct {
+// threat is an act that takes one of a signature's rights.
+type threat struct {
 	right right
 	act   *act
+}
+
+// footing holds the acts that give one of a signature's rights. Any one is enough.
+type footing struct {
+	right  right
+	grants []*act
+}
+
+func (f footing) fate() fate {
+	switch {
+	case slices.ContainsFunc(f.grants, func(a *act) bool { return a.fate == stands }):
+		return stands
+	case slices.ContainsFunc(f.grants, func(a *act) bool { return a.fate == undecided }):
+		return undecided
+	}
+	return falls
 }
 
 // act is one object, or a proposal with its approvals.
@@ -41,9 +58,9 @@ type act struct {
 	earlier []*Member
 	needed  int
 	fate    fate
-	cuts    bool    // it threatens something
-	misfit  *Denial // why it did not fit where the order put it
-	halts   bool    // it is the last of rival successors, and halts its author instead
+	cuts    bool // it threatens something
+	misfit  bool // it did not fit where the order put it
+	halts   bool // it is the last of rival successors, and halts its author instead
 	rival   bool
 	enacted bool
 }
@@ -70,7 +87,12 @@ func (s *State) decide(nodes []*node) *trial {
 		if i < 0 {
 			return t
 		}
-		t.acts[i].misfit = t.whyNot(t.acts[i])
+		t.acts[i].misfit = true
+		for _, sig := range t.acts[i].signatures {
+			if sig.fate == stands {
+				sig.misfit = sig.outcome
+			}
+		}
 	}
 }
 
@@ -98,17 +120,31 @@ func (s *State) convene(nodes []*node) *trial {
 	}
 	for _, sig := range t.signatures {
 		for _, h := range sig.claim.needs {
-			if grant := acts[h.Grant]; grant != nil && grant != sig.act {
-				sig.rests = append(sig.rests, support{h.right, grant})
+			if grants := h.among(acts); grants != nil {
+				sig.rests = append(sig.rests, footing{h.right, grants})
 			}
 			for _, a := range takers[h.right] {
 				if a.concurrent(sig) {
-					sig.threats, a.cuts, t.contested = append(sig.threats, support{h.right, a}), true, true
+					sig.threats, a.cuts, t.contested = append(sig.threats, threat{h.right, a}), true, true
 				}
 			}
 		}
 	}
 	return t
+}
+
+// among returns the acts that gave a right, or nil if one of them is not on trial and so is beyond doubt.
+func (t tenure) among(acts map[objects.ID]*act) []*act {
+	if acts[t.Grant] == nil {
+		return nil
+	}
+	grants := []*act{acts[t.Grant]}
+	for _, id := range t.Again {
+		if grants = append(grants, acts[id]); acts[id] == nil {
+			return nil
+		}
+	}
+	return grants
 }
 
 // takes returns the rights that the act takes, and chooses its witnesses. A
@@ -168,7 +204,7 @@ func (a *act) seats(counts func(*signature) bool) []*Member {
 func (t *trial) settle() {
 	for _, a := range t.acts {
 		a.fate, a.halts, a.rival = undecided, false, false
-		if a.misfit != nil {
+		if a.misfit {
 			a.fate = falls
 		}
 		for _, sig := range a.signatures {
@@ -210,7 +246,7 @@ func (a *act) advance() (progress bool) {
 	return progress || a.fate != undecided
 }
 
-// advance lets a signature fall with any of its grants, or to any restriction
+// advance lets a signature fall with the grants of any right, or to any restriction
 // that stands, and lets it stand once neither can happen.
 func (sig *signature) advance() {
 	safe := true
@@ -222,11 +258,11 @@ func (sig *signature) advance() {
 		safe = safe && t.act.fate == falls
 	}
 	for _, r := range sig.rests {
-		if r.act.fate == falls {
-			sig.fate, sig.cause = falls, r.act
+		if r.fate() == falls {
+			sig.fate, sig.cause = falls, r.grants[0]
 			return
 		}
-		safe = safe && r.act.fate == stands
+		safe = safe && r.fate() == stands
 	}
 	if safe {
 		sig.fate = stands

@@ -111,7 +111,7 @@ func (a *act) void(cause *act) {
 // threatens reports whether a would cut a signature of b that is still undecided.
 func (a *act) threatens(b *act) bool {
 	return slices.ContainsFunc(b.signatures, func(sig *signature) bool {
-		return pending(sig) && slices.ContainsFunc(sig.threats, func(t support) bool { return t.act == a })
+		return pending(sig) && slices.ContainsFunc(sig.threats, func(t threat) bool { return t.act == a })
 	})
 }
 
@@ -120,9 +120,9 @@ func (a *act) foundation() []*act {
 	base := []*act{a}
 	for i := 0; i < len(base); i++ {
 		for _, sig := range base[i].signatures {
-			for _, r := range sig.rests {
-				if pending(sig) && r.act.fate == undecided && !slices.Contains(base, r.act) {
-					base = append(base, r.act)
+			for _, grant := range sig.doubts() {
+				if !slices.Contains(base, grant) {
+					base = append(base, grant)
 				}
 			}
 		}
@@ -130,14 +130,25 @@ func (a *act) foundation() []*act {
 	return base
 }
 
+// doubts returns the undecided grants that a pending signature may yet depend on.
+func (sig *signature) doubts() (grants []*act) {
+	for _, r := range sig.rests {
+		if pending(sig) && r.fate() == undecided {
+			grants = append(grants, without(r.grants, func(a *act) bool { return a.fate != undecided })...)
+		}
+	}
+	return grants
+}
+
 // awaits returns the undecided acts on which the fate of a depends.
 func (a *act) awaits() (acts []*act) {
 	for _, sig := range a.signatures {
-		for _, s := range slices.Concat(sig.threats, sig.rests) {
-			if pending(sig) && s.act.fate == undecided {
-				acts = append(acts, s.act)
+		for _, t := range sig.threats {
+			if pending(sig) && t.act.fate == undecided {
+				acts = append(acts, t.act)
 			}
 		}
+		acts = append(acts, sig.doubts()...)
 	}
 	return acts
 }

@@ -19,8 +19,8 @@ func (t *trial) apply(s *State) {
 			s.applyAlone(n)
 		case s.graph != nil || n.governs():
 			s.begin(n)
-			sig.verdict = sig.apply(s)
-			s.record(n, sig.verdict)
+			sig.outcome = sig.apply(s)
+			s.record(n, sig.outcome)
 		}
 	}
 }
@@ -34,10 +34,10 @@ func (sig *signature) apply(s *State) *Verdict {
 		}
 	}
 	for _, r := range sig.rests {
-		if !r.act.enacted {
+		if !slices.ContainsFunc(r.grants, func(a *act) bool { return a.enacted }) {
 			lost = append(lost, r.right)
 			if sig.cause == nil && sig.fate == stands {
-				return s.lapse(sig.node, lost, "it rests on "+r.act.describe(s)+", which did not take effect")
+				return s.lapse(sig.node, lost, "it rests on "+r.grants[0].describe(s)+", which did not take effect")
 			}
 		}
 	}
@@ -49,8 +49,10 @@ func (sig *signature) apply(s *State) *Verdict {
 		return s.lapse(sig.node, nil, fmt.Sprintf("one key of %s's was used for two rival changes, as when an invitation is opened twice; %[1]s is halted until recovered", s.Name(sig.Author)))
 	case sig.fate == falls:
 		return s.lapse(sig.node, lost, sig.explain(s))
-	case a.misfit != nil && sig.claim.quorum == nil:
-		return &Verdict{Status: Rejected, Reason: a.misfit.text}
+	case sig.misfit != nil && sig.misfit.Status == Void:
+		return s.lapse(sig.node, lost, sig.misfit.Reason)
+	case sig.misfit != nil:
+		return sig.misfit
 	}
 	enacted, verdict, _ := s.fit(sig.node, a.fate == stands)
 	a.enacted = a.enacted || enacted
@@ -101,16 +103,6 @@ func (s *State) lapse(n *node, lost []right, reason string) *Verdict {
 		n.claim.lapse(s, lost)
 	}
 	return &Verdict{Status: Void, Reason: reason}
-}
-
-// whyNot says why an act that stood was not enacted.
-func (t *trial) whyNot(a *act) *Denial {
-	for _, sig := range slices.Backward(a.signatures) {
-		if sig.verdict != nil {
-			return unfit("%s", sig.verdict.Reason)
-		}
-	}
-	return unfit("too few have signed")
 }
 
 func (sig *signature) explain(s *State) string {

@@ -75,7 +75,7 @@ func judgeRecover(c *claim, b *objects.Recover) *Denial {
 			return denial
 		}
 		if b.Since != 0 {
-			s.rescind(c.act, before, b.Since)
+			s.rescind(rescission{act: c.act, of: before, since: b.Since, byOwners: c.quorum != nil})
 			s.undoSince(b.Target, b.Since, c.act)
 		}
 		m := s.members.edit(b.Target)
@@ -84,7 +84,7 @@ func judgeRecover(c *claim, b *objects.Recover) *Denial {
 			m.Keys[i].HaltsUntil = 0 // or the thief could halt the member again
 		}
 		m.Keys[len(m.Keys)-1].Recovered = true
-		m.ground(slotKey, c.act)
+		m.root(slotKey, c.act)
 		m.ground(slotUnhalted, c.act)
 		m.Halted, m.Contested, m.Postage = false, false, Account{}
 		s.withdrawSignatures(b.Target)

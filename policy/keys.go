@@ -82,7 +82,7 @@ func judgeRotate(c *claim, b *objects.Rotate) *Denial {
 		if old.Origin == objects.Own {
 			m.Keys[len(m.Keys)-2].HaltsUntil = s.circle.Clock + Lingering
 		}
-		m.ground(slotKey, c.act)
+		m.root(slotKey, c.act)
 		return nil
 	}
 	return c.freshKeys(c.author, b.Keys)

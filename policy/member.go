@@ -153,7 +153,7 @@ func keepMember(s *State, m Member) *Member {
 	}
 	m.Tenures = without(m.Tenures, func(t tenure) bool { return t.Term == 0 || s.anonymous() && !m.has(t.Slot) })
 	for i := range m.Tenures {
-		m.Tenures[i].Grant = objects.ID{}
+		m.Tenures[i].Grant, m.Tenures[i].Again = objects.ID{}, nil
 	}
 	if s.anonymous() {
 		// Only duels need the order within a day, and only among officers.

@@ -80,7 +80,7 @@ func (n *node) governs() bool {
 func (s *State) judgeNode(n *node, r *run) {
 	clock := s.circle.Clock
 	s.circle.Clock = n.at
-	claim, denial := judge(s, n.Object, n.at)
+	claim, denial := r.rescissions.judge(s, n)
 	s.circle.Clock = clock
 	n.claim, n.verdict, n.lost = claim, nil, nil
 	switch {

@@ -16,6 +16,8 @@ type rescission struct {
 	of    *Member // as they were before
 	since objects.Time
 	after uint32 // the number of the last checkpoint with a snapshot
+	// byOwners says that the recovery was an owners' act.
+	byOwners bool
 }
 
 // rescissions is what the passes of a replay have learnt. A nil one knows none
@@ -30,6 +32,8 @@ type rescissions struct {
 	lapsed map[objects.ID]bool
 	// final are checkpoints that were valid before a rescission, and so stay valid.
 	final, accepted map[objects.ID]bool
+	// vouched holds, for each object that vouches for a member, the member as it saw them.
+	vouched map[objects.ID]*Member
 }
 
 var errRescissionLapsed = errors.New("a recovery rests on what it rescinds")
@@ -41,6 +45,7 @@ func newRescissions(s *State, history []*objects.Object) *rescissions {
 		return ok && b.Since != 0
 	}
 	rs := &rescissions{lapsed: map[objects.ID]bool{}, final: map[objects.ID]bool{}, accepted: map[objects.ID]bool{}}
+	rs.vouched = map[objects.ID]*Member{}
 	rs.searching = slices.ContainsFunc(history, func(o *objects.Object) bool { return rescinds(o.Body) })
 	for _, p := range s.proposals.unordered {
 		rs.searching = rs.searching || rescinds(p.Body())
@@ -49,7 +54,7 @@ func newRescissions(s *State, history []*objects.Object) *rescissions {
 }
 
 // rescind is called when a recovery that rescinds takes effect.
-func (s *State) rescind(act objects.ID, of *Member, since objects.Time) {
+func (s *State) rescind(x rescission) {
 	if s.graph == nil {
 		return
 	}
@@ -57,11 +62,12 @@ func (s *State) rescind(act objects.ID, of *Member, since objects.Time) {
 	switch {
 	case rs == nil:
 		s.stop(ErrReplay)
-	case rs.lapsed[act]:
-	case slices.ContainsFunc(rs.known, func(r rescission) bool { return r.act == act }):
+	case rs.lapsed[x.act]:
+	case slices.ContainsFunc(rs.known, func(r rescission) bool { return r.act == x.act }):
 		rs.met++
 	default:
-		rs.known = append(rs.known, rescission{act: act, of: of, since: since, after: s.tally.Sealed})
+		x.after = s.tally.Sealed
+		rs.known = append(rs.known, x)
 		for id := range rs.accepted {
 			rs.final[id] = true
 		}
@@ -110,11 +116,41 @@ func (rs *rescissions) accepts(checkpoint objects.ID, valid func() bool) bool {
 	return rs.accepted[checkpoint]
 }
 
-// rescinds reports whether n is undone. A halt never is: it may be the member's own answer to the theft.
+// judge judges n in its past. An act that vouches for a member goes on seeing
+// them as it did before anything was rescinded; otherwise an admin could unseat
+// an owner by recovering whoever invited them.
+func (rs *rescissions) judge(past *State, n *node) (*claim, *Denial) {
+	if rs == nil {
+		return judge(past, n.Object, n.at)
+	}
+	seen := rs.vouched[n.ID]
+	if seen != nil && len(rs.known) > 0 {
+		past = past.overlay()
+		past.members.put(seen.ID, seen)
+	}
+	c, denial := judge(past, n.Object, n.at)
+	if denial == nil && c.vouches != nil && seen == nil && rs.searching {
+		rs.vouched[n.ID] = c.vouches
+	}
+	return c, denial
+}
+
+// rescinds reports whether n, which has been judged, is undone.
 func (r *run) rescinds(n *node) bool {
-	return r != nil && r.rescissions != nil && slices.ContainsFunc(r.rescissions.known[r.rescissions.met:], func(x rescission) bool {
-		halt, _ := n.Body.(*objects.Halt)
-		return n.Author == x.of.ID && n.at >= x.since && r.rescissions.era >= x.after && x.of.Holds(n.Key) &&
-			(halt == nil || halt.Target != n.Author)
+	return r.rescissions != nil && slices.ContainsFunc(r.rescissions.known[r.rescissions.met:], func(x rescission) bool {
+		return n.Author == x.of.ID && n.at >= x.since && r.rescissions.era >= x.after && x.of.Holds(n.Key) && !x.spares(n)
 	})
+}
+
+func (x rescission) spares(n *node) bool {
+	switch b := n.Body.(type) {
+	case *objects.Halt:
+		if b.Target == n.Author {
+			return true // it may be the member's own answer to the theft
+		}
+	case *objects.Rotate, *objects.Epoch, *objects.Gate:
+		return true // the recovery replaces all these keys, and acts that it spares rest on them
+	}
+	// One admin cannot undo what a former officer did as part of a majority.
+	return n.claim.quorum != nil && !x.byOwners
 }

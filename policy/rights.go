@@ -28,6 +28,8 @@ type tenure struct {
 	Grant objects.ID `cbor:"2,keyasint,omitzero"`
 	// Term counts how often the right was given; see objects.Header.
 	Term uint32 `cbor:"3,keyasint,omitzero"`
+	// Again are later acts that gave the right while it was held. Any one can stand in for Grant.
+	Again []objects.ID `cbor:"4,keyasint,omitempty"`
 }
 
 // slot names one of a member's tenures.
@@ -41,7 +43,6 @@ const (
 	slotKey
 	slotUnhalted
 	slotUnsuspended
-	slots
 )
 
 func (m *Member) has(at slot) bool {
@@ -64,14 +65,23 @@ func (m *Member) tenure(at slot) tenure {
 	return tenure{Slot: at}
 }
 
-// ground makes a right rest on grant. It must come before the change that gives the right.
+// ground records that grant gives a right. It must come before the change that
+// gives it. A right that is held already loses nothing if grant turns out void.
 func (m *Member) ground(at slot, grant objects.ID) {
-	t := m.tenure(at)
-	t.Grant = grant
-	if !m.has(at) {
-		t.Term++
+	switch t := m.tenure(at); {
+	case !m.has(at):
+		m.hold(tenure{Slot: at, Grant: grant, Term: t.Term + 1})
+	case !t.Grant.IsZero() && t.Grant != grant && !slices.Contains(t.Again, grant):
+		t.Again = with(t.Again, grant)
+		m.hold(t)
 	}
-	m.Tenures = with(without(m.Tenures, func(t tenure) bool { return t.Slot == at }), t)
+}
+
+// root makes a new admission or key rest on grant alone.
+func (m *Member) root(at slot, grant objects.ID) { m.hold(tenure{Slot: at, Grant: grant}) }
+
+func (m *Member) hold(t tenure) {
+	m.Tenures = with(without(m.Tenures, func(old tenure) bool { return old.Slot == t.Slot }), t)
 	slices.SortFunc(m.Tenures, func(a, b tenure) int { return int(a.Slot) - int(b.Slot) })
 }
 

@@ -90,13 +90,15 @@ func (c *claim) promotion(seen *Member, role objects.Role) *Denial {
 	for _, retired := range seen.Keys[:len(seen.Keys)-1] {
 		c.takes = append(c.takes, currentKey.on(seen.ID, retired.Keys.Sign), haltingKey.on(seen.ID, retired.Keys.Sign))
 	}
-	c.fare = free
+	c.fare, c.vouches = free, seen
 	c.effect = func(s *State, _ []objects.ID) *Denial {
 		if s.gone.get(seen.ID) != nil {
 			return unfit("%s is no longer a member", seen.Name)
 		}
 		if s.Member(seen.ID) == nil {
-			s.enrol(&Member{ID: seen.ID, Name: seen.Name, Role: objects.Member, Keys: seen.Keys, Admitted: seen.Admitted, Serial: seen.Serial})
+			m := &Member{ID: seen.ID, Name: seen.Name, Role: objects.Member, Keys: seen.Keys, Admitted: seen.Admitted, Serial: seen.Serial}
+			m.root(slotAdmission, c.act)
+			s.enrol(m)
 			s.enterMovement(Joined, seen.Name)
 		}
 		m := s.members.edit(seen.ID)
@@ -105,14 +107,18 @@ func (c *claim) promotion(seen *Member, role objects.Role) *Denial {
 		}
 		if len(m.Keys) < len(seen.Keys) && seen.Holds(m.Key().Keys.Sign) {
 			m.Keys = seen.Keys
+			m.root(slotKey, c.act)
 		}
 		m.promote(role, c.act)
-		for at := range slots {
-			if m.has(at) && (at != slotKey || m.Key().Keys == seen.Key().Keys) {
-				m.ground(at, c.act)
-			}
+		m.ground(slotAdmission, c.act)
+		if m.Key().Keys == seen.Key().Keys {
+			m.ground(slotKey, c.act)
 		}
-		if m.Role == objects.Owner && m.Suspended {
+		if !m.Halted {
+			m.ground(slotUnhalted, c.act)
+		}
+		if m.Role == objects.Owner || !m.Suspended {
+			m.ground(slotUnsuspended, c.act)
 			s.suspend(m, false)
 		}
 		s.listOfficer(m.ID, m.Role)
