@@ -29,6 +29,14 @@ const (
 	KindGuardian
 	KindRecover
 	KindPostage
+	KindGroupCreate
+	KindGroupGrant
+	KindGroupVouch
+	KindGroupSet
+	KindGroupDelete
+	KindGroupKeys
+	KindMemoryVersion
+	KindTombstone
 )
 
 // Body is what an object says. Only this package's types implement it.
@@ -67,6 +75,15 @@ var definitions = [...]definition{
 	KindGuardian:   {name: "guardian", decode: decodeAs[Guardian]},
 	KindRecover:    {name: "recover", decode: decodeAs[Recover]},
 	KindPostage:    {name: "postage", decode: decodeAs[Postage]},
+
+	KindGroupCreate:   {name: "group", decode: decodeAs[GroupCreate]},
+	KindGroupGrant:    {name: "group-grant", decode: decodeAs[GroupGrant]},
+	KindGroupVouch:    {name: "group-vouch", decode: decodeAs[GroupVouch]},
+	KindGroupSet:      {name: "group-set", decode: decodeAs[GroupSet]},
+	KindGroupDelete:   {name: "group-delete", decode: decodeAs[GroupDelete]},
+	KindGroupKeys:     {name: "group-keys", decode: decodeAs[GroupKeys], large: true},
+	KindMemoryVersion: {name: "version", decode: decodeAs[MemoryVersion]},
+	KindTombstone:     {name: "tombstone", decode: decodeAs[Tombstone]},
 }
 
 func (k Kind) known() bool { return int(k) < len(definitions) && definitions[k].name != "" }

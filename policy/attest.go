@@ -115,7 +115,7 @@ func (s *State) attest(base Base, evidence Evidence) error {
 			return err
 		}
 	}
-	return nil
+	return s.attestGroups(proven)
 }
 
 func (s *State) attestVotes(m *Member, proven Evidence) error {

@@ -15,6 +15,10 @@ type Fork struct {
 	Owners []objects.MemberID // if none, the founder
 	Drop   []objects.MemberID
 	Time   objects.Time
+	// At is the time of the state. Present, if it is earlier than Time, is the old
+	// circle by now: who has claimed their keys meanwhile keeps those.
+	At      objects.Time
+	Present *State
 }
 
 // Fork returns the snapshot from which a new circle starts. The founder is its
@@ -43,18 +47,37 @@ func (s *State) Fork(f Fork) (Snapshot, error) {
 	for m := range s.Members() {
 		if m.Waiting || slices.Contains(f.Drop, m.ID) {
 			s.remove(m.ID, objects.MemberID{}, objects.ID{})
+		} else if m.Unclaimed() && f.Present != nil {
+			s.members.edit(m.ID).claimAs(f.Present.Member(m.ID))
 		}
 	}
 	founder := s.members.edit(f.Founder)
-	if founder.Halted, founder.Contested = false, false; founder.Key().Keys != f.Keys {
+	if founder.Halted, founder.Contested = false, false; founder.Holds(f.Keys.Sign) {
+		founder.Keys = founder.Keys[:founder.generation(f.Keys.Sign)+1] // any later ones are somebody else's
+	} else {
 		founder.Keys = with(founder.Keys, Key{Keys: f.Keys, Since: s.circle.Clock})
+		s.doubtEverywhere(f.Founder)
 	}
 	s.graph.EndStep(int64(s.circle.Clock))
 	s.circle = Circle{Name: f.Name, Policy: s.circle.Policy, Keeper: f.Founder, Forked: true, Clock: s.circle.Clock, Admissions: s.circle.Admissions}
+	s.circle.From, s.circle.ForkedAt = s.tally.ID, f.At
 	if !s.anonymous() {
 		s.circle.Founder = f.Founder
 	}
 	return Snapshot{State: s.encode(true)}, nil
+}
+
+// claimAs follows the rotations by which m, as they later are, made their keys their own.
+func (m *Member) claimAs(later *Member) {
+	if later == nil || !later.Holds(m.Key().Keys.Sign) {
+		return
+	}
+	for _, k := range later.Keys[later.generation(m.Key().Keys.Sign)+1:] {
+		if k.Recovered || !m.Unclaimed() {
+			return
+		}
+		m.Keys = with(m.Keys, k)
+	}
 }
 
 // inheritMember cuts a member's ties to objects, which are valid only in the old circle.

@@ -109,6 +109,7 @@ func (c *claim) mayRecover(target *Member) *Denial {
 // history is still there, the rescission has done so already, and more.
 func (s *State) undoSince(id objects.MemberID, since objects.Time, cause objects.ID) {
 	s.retire(id, func(v Vote) bool { return v.Time >= since })
+	s.undoInGroups(id, since)
 	m := s.members.edit(id)
 	m.Guardians = without(m.Guardians, func(g Guardian) bool { return g.Since >= since })
 	if m.Invitees > 0 {

@@ -165,6 +165,7 @@ func (s *State) listOfficer(id objects.MemberID, role objects.Role) {
 
 // strike takes a member out of every table and count. Their invitees pass to heir, which may be zero.
 func (s *State) strike(id, heir objects.MemberID) {
+	s.leaveGroups(id)
 	m := s.Member(id)
 	if m.Invitees > 0 {
 		for _, invitee := range s.inviteTree()[id] {

@@ -49,6 +49,15 @@ func ruleBook() map[objects.Kind]rule {
 		objects.KindGuardian:   ruleFor(rule{}, judgeGuardian, describeGuardian),
 		objects.KindRecover:    ruleFor(rule{}, judgeRecover, describeRecover),
 		objects.KindPostage:    ruleFor(rule{inert: true}, judgePostage, describePostage),
+
+		objects.KindGroupCreate:   ruleFor(rule{}, judgeGroupCreate, describeGroupCreate),
+		objects.KindGroupGrant:    ruleFor(rule{}, judgeGroupGrant, describeGroupGrant),
+		objects.KindGroupVouch:    ruleFor(rule{}, judgeGroupVouch, describeGroupVouch),
+		objects.KindGroupSet:      ruleFor(rule{}, judgeGroupSet, describeGroupSet),
+		objects.KindGroupDelete:   ruleFor(rule{}, judgeGroupDelete, describeGroupDelete),
+		objects.KindGroupKeys:     ruleFor(rule{inert: true, lasting: true}, judgeGroupKeys, describeGroupKeys),
+		objects.KindMemoryVersion: ruleFor(rule{inert: true, lasting: true}, judgeVersion, describeVersion),
+		objects.KindTombstone:     ruleFor(rule{inert: true}, judgeTombstone, describeTombstone),
 	}
 }
 

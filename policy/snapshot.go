@@ -206,7 +206,7 @@ rows:
 		}
 		return errors.New("its snapshot holds what this build does not know: upgrade trustctl")
 	}
-	if err := s.checkRoster(); err != nil {
+	if err := errors.Join(s.checkRoster(), s.checkGroups()); err != nil {
 		return err
 	}
 	s.rebuild()

@@ -36,6 +36,10 @@ type Circle struct {
 	Inviters objects.ID `cbor:"12,keyasint,omitzero"`
 	Epochs   []Epoch    `cbor:"13,keyasint,omitempty"`
 	Gates    []Gate     `cbor:"14,keyasint,omitempty"`
+	// From and ForkedAt say which circle a fork left, and as of when. They outlive
+	// the founding object, which would mark whoever forked.
+	From     objects.ID   `cbor:"15,keyasint,omitzero"`
+	ForkedAt objects.Time `cbor:"16,keyasint,omitzero"`
 }
 
 // Tally is what follows from the rest of the state and from the objects behind
@@ -81,6 +85,10 @@ type State struct {
 	ledger    table[uint32, Entry]
 	chain     table[uint32, objects.ID]
 	excluded  table[objects.ID, Verdict]
+	groups    table[objects.ID, Group]
+	parcels   table[objects.ID, Parcel]
+	versions  table[objects.ID, Version]
+	graves    table[objects.ID, Grave]
 
 	// graph is nil in an overlay, which answers questions of authority only, and
 	// so knows nothing of votes, standing or postage.
@@ -96,11 +104,15 @@ func newState() *State {
 	s.members.schema, s.names.schema, s.labels.schema, s.gone.schema = &memberSchema, &nameSchema, &labelSchema, &goneSchema
 	s.proposals.schema, s.ledger.schema = &proposalSchema, &ledgerSchema
 	s.chain.schema, s.excluded.schema = &chainSchema, &excludedSchema
+	s.groups.schema, s.parcels.schema, s.versions.schema, s.graves.schema = &groupSchema, &parcelSchema, &versionSchema, &graveSchema
 	return s
 }
 
 func (s *State) tables() []anyTable {
-	return []anyTable{&s.members, &s.names, &s.labels, &s.gone, &s.proposals, &s.ledger, &s.chain, &s.excluded}
+	return []anyTable{
+		&s.members, &s.names, &s.labels, &s.gone, &s.proposals, &s.ledger, &s.chain, &s.excluded,
+		&s.groups, &s.parcels, &s.versions, &s.graves,
+	}
 }
 
 // overlay returns a state that starts as s and leaves s as it is.

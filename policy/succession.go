@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -43,7 +44,7 @@ func (s *State) Precedes(next Succession) error {
 			return fmt.Errorf("that %s has other keys now %w", m.Name, ErrUnproven)
 		}
 	}
-	return s.provesKeeper(next)
+	return cmp.Or(s.provesKeeper(next), s.groupsCarryOn(next))
 }
 
 // inherited reports whether a fork brought the vote. One that has been revoked

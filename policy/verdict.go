@@ -56,6 +56,7 @@ func (s *State) record(n *node, v *Verdict) {
 	} else {
 		v.Author, v.Kind = n.Author, n.Body.Kind()
 		s.excluded.put(n.ID, v)
+		s.outlast(n)
 	}
 	s.run.applied(n.Object, n.at, v)
 }
