@@ -56,7 +56,9 @@ type seed struct {
 	base     policy.Base
 	retained []kv.Row
 	self     objects.MemberID
-	ring     *keyring.Ring
+	ring     *keyring.Ring // nil for a repository without keys
+	// copied says that the member's own repository may still be in use elsewhere.
+	copied bool
 }
 
 // vacant checks that a repository can be made in dir.
@@ -118,12 +120,15 @@ func (r *Repo) create(s seed, first func(*Tx) error) (report *Report, err error)
 }
 
 // plant writes the keys, and a store that holds only a base.
-func (r *Repo) plant(s seed) error {
-	mark, err := r.newMarker()
-	if err != nil {
-		return err
+func (r *Repo) plant(s seed) (err error) {
+	var mark marker
+	if !s.copied {
+		mark, err = r.newMarker()
 	}
-	if err := r.writeKeys(s.ring); err != nil {
+	if err == nil && s.ring != nil {
+		err = r.writeKeys(s.ring)
+	}
+	if err != nil {
 		return err
 	}
 	m := meta{Circle: s.base.Object.CircleID(), Self: s.self, Stamp: stamp{}.next(true), Marker: mark}

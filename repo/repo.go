@@ -61,6 +61,8 @@ type Repo struct {
 	ring       *keyring.Ring
 	ringFile   []byte
 	passphrase string
+	// keyless lets a change go ahead without a key file.
+	keyless bool
 }
 
 // Open returns the repository in the folder dir, which is usually called .trust.

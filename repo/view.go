@@ -36,6 +36,10 @@ func (v *View) Actor() (*policy.Member, error) {
 	if m := v.State.Member(v.Self()); m != nil {
 		return m, nil
 	}
+	if v.Self().IsZero() {
+		return nil, objects.ClassNoKey.Errorf("this repository is nobody's: it was imported without keys").
+			WithHint("`trustctl key restore FILE` makes it yours")
+	}
 	if v.cache.index.Wake != 0 {
 		return nil, objects.ClassRefused.Errorf("you are not a member as of %s, which is what this computer's clock says", v.Now).
 			WithHint("later history is waiting: check the clock")
