@@ -21,6 +21,8 @@ type signature struct {
 	act     *act
 	rests   []footing // the grants in this stretch that it rests on
 	threats []threat  // the restrictions that take a right it needs, unaware of it
+	// retry says that the signer had seen enough signatures, and had seen them fail.
+	retry   bool
 	fate    fate
 	cause   *act     // why it fell
 	outcome *Verdict // where it was last applied; nil if live
@@ -145,58 +147,6 @@ func (t tenure) among(acts map[objects.ID]*act) []*act {
 		}
 	}
 	return grants
-}
-
-// takes returns the rights that the act takes, and chooses its witnesses. A
-// signer who loses by the act is one only if it cannot do without them, or else
-// a target could shield their own acts by approving their own removal.
-func (a *act) takes() []right {
-	taken := a.signatures[0].claim.takes
-	if a.witnesses = a.signatures; len(a.signatures) == 1 {
-		return taken
-	}
-	set := map[right]bool{}
-	taken = nil
-	for _, sig := range a.signatures {
-		for _, r := range sig.claim.takes {
-			if !set[r] {
-				set[r], taken = true, append(taken, r)
-			}
-		}
-	}
-	impartial := without(a.signatures, func(sig *signature) bool {
-		return slices.ContainsFunc(sig.claim.needs, func(h hold) bool { return set[h.right] })
-	})
-	if len(impartial) > 0 && a.carried(func(sig *signature) bool { return slices.Contains(impartial, sig) }) {
-		a.witnesses = impartial
-	}
-	return taken
-}
-
-// concurrent reports whether the act had not seen sig, nor sig the act.
-func (a *act) concurrent(sig *signature) bool {
-	return !slices.ContainsFunc(a.witnesses, func(w *signature) bool { return w.saw(sig.node) }) &&
-		!a.carried(func(other *signature) bool { return other != sig && sig.saw(other.node) })
-}
-
-// carried reports whether the signatures that count are enough for the act.
-func (a *act) carried(counts func(*signature) bool) bool {
-	if len(a.signatures) == 1 && a.earlier == nil {
-		return a.needed == 1 && counts(a.signatures[0])
-	}
-	return slices.ContainsFunc(a.signatures, counts) && len(a.seats(counts)) >= a.needed
-}
-
-// seats returns who has signed, each person once.
-func (a *act) seats(counts func(*signature) bool) []*Member {
-	seats := slices.Clone(a.earlier)
-	for _, sig := range a.signatures {
-		seat := sig.claim.seat()
-		if counts(sig) && seat != nil && !slices.ContainsFunc(seats, func(m *Member) bool { return m.ID == seat.ID }) {
-			seats = append(seats, seat)
-		}
-	}
-	return seats
 }
 
 // settle decides every signature: first all that follows without a choice, then

@@ -13,6 +13,7 @@
 //	order.go     an era is put in order, and split where nothing is concurrent
 //	past.go      each object is judged in its own past
 //	cuts.go      restrictions void what they had not seen
+//	signers.go   what an act with several signers had seen
 //	duels.go     rank settles restrictions that would void each other
 //	fit.go       what is left takes effect, if it still fits
 //
