@@ -17,7 +17,7 @@ type GroupKey struct {
 
 // Parcel is some keys of a private group, wrapped for some of its readers.
 type Parcel struct {
-	_      struct{} `cbor:",toarray"`
+	_      struct{}   `cbor:",toarray"`
 	Object objects.ID // zero when a fork inherited it
 	Group  objects.ID
 	Names  []objects.ID

@@ -32,7 +32,7 @@ type Version struct {
 
 // Grave is what remains of a deleted memory.
 type Grave struct {
-	_        struct{} `cbor:",toarray"`
+	_        struct{}   `cbor:",toarray"`
 	Object   objects.ID // the tombstone; zero when a fork inherited it
 	Group    objects.ID
 	Memory   objects.ID
