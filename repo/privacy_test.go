@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -167,7 +168,7 @@ func TestTheFounderOfAnAnonymousCircleLooksLikeAnyMember(t *testing.T) {
 	ben.must(func(t *Tx) error { _, err := t.Do(&objects.Approve{Proposal: proposal}); return err })
 	founder, other := *ben.member("ana"), *ben.member("cy")
 	if founder.Role != other.Role || founder.Serial != other.Serial || founder.Admitted != other.Admitted || len(founder.Keys) != len(other.Keys) ||
-		founder.Keys[0].Origin != other.Keys[0].Origin || founder.Keys[0].Expires != other.Keys[0].Expires || !slices.Equal(founder.Tenures, other.Tenures) {
+		founder.Keys[0].Origin != other.Keys[0].Origin || founder.Keys[0].Expires != other.Keys[0].Expires || !reflect.DeepEqual(founder.Tenures, other.Tenures) {
 		t.Errorf("the founder stands out:\n%+v\n%+v", founder, other)
 	}
 }
