@@ -3,6 +3,7 @@ package repo
 import (
 	"crypto/rand"
 	"os"
+	"slices"
 	"strings"
 
 	"trustctl/objects"
@@ -40,6 +41,15 @@ func (r *Repo) newMarker() (marker, error) {
 	day := r.now().StartOfDay().UTC()
 	_ = os.Chtimes(r.path(name), day, day) // a nicety, which not every file system has
 	return r.readMarker(name)
+}
+
+// onlyMarker reports whether m is in force, with no sign that a checkpoint has been signed since.
+func (r *Repo) onlyMarker(m marker) bool {
+	entries, _ := os.ReadDir(r.dir)
+	got, err := r.readMarker(m.Name)
+	return err == nil && got == m && !slices.ContainsFunc(entries, func(e os.DirEntry) bool {
+		return strings.HasPrefix(e.Name(), markerPrefix) && e.Name() != m.Name
+	})
 }
 
 // dropMarkers removes every marker but the one in force.

@@ -107,6 +107,7 @@ func (s *session) sweep() {
 	for _, name := range []string{storeFile, cacheFile, keysFile} {
 		_ = os.Remove(s.path(name + durable.Suffix))
 	}
+	_ = os.RemoveAll(s.path(repairFolder))
 }
 
 func (s *session) openCache(a access) (err error) {
@@ -120,8 +121,8 @@ func (s *session) openCache(a access) (err error) {
 	if objects.DecodeChecked(s.cache.Get([]byte{indexKey}), &i) != nil || i.Version != cacheVersion {
 		return errStale
 	}
-	// The cache is written second. If it is ahead, bbolt has fallen back on an older commit.
-	if current := s.store.meta.Stamp; i.Stamp.Line == current.Line && i.Stamp.Count > current.Count {
+	// The cache is written second. If it is ahead, the disk has lost a commit.
+	if i.Stamp.after(s.store.meta.Stamp) {
 		s.store.damaged("its last changes are missing")
 	}
 	if i.Stamp != s.store.meta.Stamp || !i.validAt(s.at) {

@@ -64,6 +64,9 @@ func (s stamp) next(newFile bool) stamp {
 	return s
 }
 
+// after reports whether s is a later commit to the same file.
+func (s stamp) after(other stamp) bool { return s.Line == other.Line && s.Count > other.Count }
+
 // store is the objects on disk. Reading it panics as kv does.
 type store struct {
 	db   *kv.DB
@@ -86,12 +89,18 @@ func openStore(path string, writable bool) (_ *store, err error) {
 	}()
 	defer kv.Catch(&err)
 	s := &store{db: db, path: path}
-	if v := db.Get([]byte{versionKey}); len(v) == 1 && v[0] > storeVersion {
-		return nil, objects.ClassDamaged.Errorf("%s was written by a later build of trustctl", path).WithHint("upgrade trustctl; nothing was changed")
+	if v := db.Get([]byte{versionKey}); laterVersion(v) {
+		return nil, laterBuild(path)
 	} else if len(v) != 1 || objects.DecodeChecked(db.Get([]byte{metaKey}), &s.meta) != nil {
 		s.damaged("it does not say what it is")
 	}
 	return s, nil
+}
+
+func laterVersion(row []byte) bool { return len(row) == 1 && row[0] > storeVersion }
+
+func laterBuild(path string) error {
+	return objects.ClassDamaged.Errorf("%s was written by a later build of trustctl", path).WithHint("upgrade trustctl; nothing was changed")
 }
 
 func (s *store) damaged(why string) { panic(&kv.Damage{Path: s.path, Cause: errors.New(why)}) }
@@ -137,6 +146,15 @@ func (s *store) base() policy.Base {
 // has reports whether the object is, or once was, in the store.
 func (s *store) has(id objects.ID) bool {
 	return id == s.root().ID || s.covered().Has(id) || s.db.Get(idKey(historyPrefix, id)) != nil
+}
+
+// inventory returns what has would say, for a caller who asks about more objects than there are.
+func (s *store) inventory() func(objects.ID) bool {
+	stored := map[objects.ID]bool{s.root().ID: true}
+	for key := range s.db.Scan(historyPrefix) {
+		stored[objects.ID(key[1:])] = true
+	}
+	return func(id objects.ID) bool { return stored[id] || s.covered().Has(id) }
 }
 
 // erased reports whether the object was in the store, and is no longer.

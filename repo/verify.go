@@ -5,6 +5,7 @@ import (
 
 	"trustctl/objects"
 	"trustctl/policy"
+	"trustctl/repo/internal/keyring"
 	"trustctl/repo/internal/kv"
 	"trustctl/repo/internal/pack"
 )
@@ -24,8 +25,8 @@ type Verified struct {
 	Healed bool
 }
 
-// Verify reads every byte of the store, checks every hash and signature, and
-// recomputes the state. An error that it finds has the class objects.ClassFailedCheck.
+// Verify reads every byte of the store, checks every hash and signature, and the
+// key file's checksum, and recomputes the state. An error that it finds has the class objects.ClassFailedCheck.
 func (r *Repo) Verify() (result Verified, err error) {
 	var cached objects.ID
 	err = r.View(func(v *View) (err error) {
@@ -37,11 +38,14 @@ func (r *Repo) Verify() (result Verified, err error) {
 		result.Healed = true
 		err = explain(r.session(access{exclusive: true, distrust: true}, func(*session) error { return nil }))
 	}
+	if err == nil {
+		err = r.checkKeyFile()
+	}
 	var (
 		damage *kv.Damage
 		lie    *policy.FalseSnapshot
 	)
-	if errors.As(err, &damage) || errors.As(err, &lie) {
+	if errors.As(err, &damage) || errors.As(err, &lie) || errors.Is(err, keyring.ErrDamaged) {
 		err = objects.ClassFailedCheck.Errorf("%w", err)
 	}
 	return result, err
@@ -57,7 +61,7 @@ func (v *View) verify() (Verified, error) {
 		}
 		raws = append(raws, row.Value)
 	}
-	store.count(peerPrefix)
+	store.db.Check()
 	valid, invalid := pack.Check(store.meta.Circle, raws, v.session.opts.Progress)
 	if _, err := objects.Open(base.Object.Bytes()); err != nil || invalid > 0 || base.Object.CircleID() != store.meta.Circle {
 		store.damaged("it holds an object that is badly signed, or another circle's")

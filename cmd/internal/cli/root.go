@@ -22,23 +22,41 @@ type section struct {
 func sections() []section {
 	return []section{
 		{"Every day:", []constructor{
+			newStatus,
+			newVote,
+			newRevoke,
+			newState,
 			newExplain,
+			newCheck,
 		}},
 		{"Getting started:", []constructor{
+			newDemo,
 			newInit,
 			newConfig,
 			newVersion,
 		}},
 		{"Looking into the circle:", []constructor{
+			newVotes,
 			newAudit,
 			newSuggest,
 			newGraph,
+			newLog,
+			newShow,
+			newVerify,
+			newRepair,
 		}},
 		{"Votes files:", []constructor{
 			newAnalyze,
+			newImport,
+			newExport,
 		}},
-		{"Members:", []constructor{}},
-		{"Governance:", []constructor{}},
+		{"Members:", []constructor{
+			newMember,
+		}},
+		{"Governance:", []constructor{
+			newPolicy,
+			newSeed,
+		}},
 		{"Exchange:", []constructor{}},
 		{"Keys:", []constructor{}},
 		{"Groups and memories:", []constructor{}},
@@ -49,6 +67,7 @@ func sections() []section {
 func completers(e *app.Env) app.Completers {
 	return app.Completers{
 		"NAME":    completeNames(e),
+		"ROLE":    cobra.FixedCompletions(roleWords(), cobra.ShellCompDirectiveNoFileComp),
 		"SETTING": cobra.FixedCompletions(app.SettingKeys(), cobra.ShellCompDirectiveNoFileComp),
 	}
 }
@@ -64,8 +83,9 @@ func NewRoot(e *app.Env) *cobra.Command {
 		Long: `trustctl lets a community decide who is in, with no server.
 Members vote for one another, and rules turn the votes into standing.`,
 		Example: app.Examples(
-			"trustctl analyze votes.csv --seed ada",
-			"trustctl explain bob --votes votes.csv --seed ada"),
+			"trustctl demo",
+			"trustctl init chess-club --as ada",
+			"trustctl analyze votes.csv --seed ada"),
 		Version: buildOf(e).Version,
 	}
 	root.Flags().Bool("version", false, "show the version")

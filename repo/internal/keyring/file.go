@@ -58,12 +58,18 @@ func (r *Ring) Encode(passphrase string) ([]byte, error) {
 	return append(file.Bytes(), sum[:]...), nil
 }
 
+// Sound reports whether a key file is as it was written.
+func Sound(file []byte) bool {
+	n := len(file) - len(objects.ID{})
+	return n >= 0 && objects.Hash("key file", file[:n]) == objects.ID(file[n:])
+}
+
 // Decode reads a key file. It asks for the passphrase only if the file is sound and needs one.
 func Decode(file []byte, passphrase func() (string, error)) (*Ring, error) {
-	n := len(file) - len(objects.ID{})
-	if n < 0 || objects.Hash("key file", file[:n]) != objects.ID(file[n:]) {
+	if !Sound(file) {
 		return nil, ErrDamaged
 	}
+	n := len(file) - len(objects.ID{})
 	body, plain := bytes.CutPrefix(file[:n], []byte(plainLine))
 	if !plain {
 		if !Protected(file) {
