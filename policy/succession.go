@@ -69,6 +69,10 @@ func (s *State) keysCarryOn(known, next *Member) bool {
 
 func (s *State) provesKeeper(next Succession) error {
 	keeper, appointment := next.State.Member(next.State.circle.Keeper), next.State.circle.Appointment
+	// Nothing in a snapshot proves a member's first keys, so anybody could sign as a stranger.
+	if keeper == nil || s.Member(keeper.ID) == nil {
+		return fmt.Errorf("that it is signed by the keeper, who is no member here, %w", ErrUnproven)
+	}
 	if keeper.ID != s.circle.Keeper && keeper.ID != s.tally.FinalKeeper {
 		var named bool
 		if len(appointment) > 0 && !next.Erased(appointment[0]) {
@@ -81,7 +85,7 @@ func (s *State) provesKeeper(next Succession) error {
 	}
 	known := s.Member(keeper.ID)
 	for _, k := range keeper.Keys {
-		if known != nil && k.Recovered && !known.Holds(k.Keys.Sign) && !s.signedBy(next, k.Proof, known) {
+		if k.Recovered && !known.Holds(k.Keys.Sign) && !s.signedBy(next, k.Proof, known) {
 			return fmt.Errorf("that the keeper, %s, was rightly given new keys %w", keeper.Name, ErrUnproven)
 		}
 	}
@@ -115,12 +119,12 @@ func (s *State) signedBy(next Succession, proof []objects.ID, recovered *Member)
 // own, or that follows from one by rotations alone.
 func (s *State) vouchesFor(next *State, o *objects.Object) bool {
 	known, later := s.Member(o.Author), next.Member(o.Author)
-	if known == nil || o.Circle != s.tally.ID {
+	if known == nil || known.Halted || o.Circle != s.tally.ID {
 		return false
 	}
 	if i := known.generation(o.Key); i >= 0 {
-		retired := known.Keys[i+1:]
-		return len(retired) == 0 || known.Keys[i].Origin == objects.Own && !slices.ContainsFunc(retired, func(k Key) bool { return k.Recovered })
+		newer := known.Keys[i+1:]
+		return len(newer) == 0 || known.Keys[i].Origin == objects.Own && !slices.ContainsFunc(newer, func(k Key) bool { return k.Recovered })
 	}
 	return later != nil && later.Holds(o.Key) &&
 		!slices.ContainsFunc(later.Keys[:later.generation(o.Key)+1], func(k Key) bool { return k.Recovered && !known.Holds(k.Keys.Sign) })
