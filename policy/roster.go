@@ -103,10 +103,11 @@ func (*UnknownMember) Class() objects.Class { return objects.ClassUsage }
 // Hint names the way out.
 func (*UnknownMember) Hint() string { return "`trustctl member list` shows who is in the circle" }
 
-// Find returns the member with this name, or else with an id that begins so.
+// Find returns the member with this name, or else with an id that begins so. That
+// takes eight digits, or # and four, lest a mistyped name such as 1234 pass for an id.
 func (s *State) Find(name string) (*Member, error) {
 	ids := s.Named(name)
-	if prefix := strings.ToLower(strings.TrimPrefix(name, "#")); ids == nil && len(prefix) >= 4 && strings.Trim(prefix, "0123456789abcdef") == "" {
+	if prefix := strings.ToLower(strings.TrimPrefix(name, "#")); ids == nil && len(prefix) >= 4 && (len(prefix) >= 8 || name[0] == '#') && strings.Trim(prefix, "0123456789abcdef") == "" {
 		for m := range s.Members() {
 			if strings.HasPrefix(m.ID.String(), prefix) {
 				ids = append(ids, m.ID)

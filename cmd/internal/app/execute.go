@@ -91,6 +91,9 @@ func (e *Env) Execute(root *cobra.Command, args []string) int {
 	if err == nil || render.ClosedPipe(err) {
 		return 0
 	}
+	if quiet := silent(0); errors.As(err, &quiet) {
+		return int(quiet)
+	}
 	class, hint := objects.ClassUsage, hintOf(err)
 	var classed interface{ Class() objects.Class }
 	switch {
@@ -108,6 +111,13 @@ func (e *Env) Execute(root *cobra.Command, args []string) int {
 	}
 	return int(class)
 }
+
+type silent objects.Class
+
+func (s silent) Error() string { return fmt.Sprintf("exit code %d", s) }
+
+// Silently returns an error that sets the exit code, and prints nothing.
+func Silently(class objects.Class) error { return silent(class) }
 
 func hintOf(err error) string {
 	var hinted interface{ Hint() string }

@@ -50,3 +50,10 @@ func (e *Env) stdoutPrinter() render.Printer {
 	}
 	return p
 }
+
+// Table returns a printer of tables on stdout, for a command that has no --format.
+func (e *Env) Table() *render.Printer {
+	p := e.stdoutPrinter()
+	p.Format = render.Table
+	return &p
+}

@@ -27,8 +27,11 @@ Only a repository can show these:
 
     unclaimed      keys held by somebody else
     fork           one key used on two histories
-    late           objects dated long before anyone saw them
-    burst          unusual rates of activity
+    late           an act that others did not know of two weeks after its date
+    burst          in the last 30 days, 20 changes by one member in a day, or a rush of newcomers
+
+The last three need history. Where the privacy tier has erased it, they can show only
+in live votes and dates of joining.
 
 The rules cannot tell a real club behind one member from that member's puppets.
 Both show as a gatekeeper, for people to judge.`,
@@ -40,12 +43,21 @@ Both show as a gatekeeper, for people to judge.`,
 	out, src := e.Printer(cmd), addSource(e, cmd)
 	failOn := app.Choices(cmd, "fail-on", "KIND", "exit with 1 on a finding of these kinds:", append(view.FindingKinds(), "any")...)
 	cmd.RunE = func(*cobra.Command, []string) error {
-		findings, err := ask(src, (*view.View).Audit)
+		var unseen string
+		findings, err := ask(src, func(v *view.View) ([]view.Finding, error) {
+			if v.Unseen != nil {
+				unseen = v.Unseen()
+			}
+			return v.Audit()
+		})
 		if err != nil {
 			return err
 		}
 		if err := printFindings(out, findings); err != nil {
 			return err
+		}
+		if unseen != "" && out.ForPeople() {
+			e.Say("%s", unseen)
 		}
 		return verdict(findings, *failOn)
 	}

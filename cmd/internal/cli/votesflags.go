@@ -48,6 +48,14 @@ func (f *votesFlags) seedNames() []string {
 
 // replay reads a file and judges it, and says on stderr what it left out.
 func (f *votesFlags) replay(name string, opts replay.Options) (*replay.Result, error) {
+	file, err := f.read(name)
+	if err != nil {
+		return nil, err
+	}
+	return f.judge(name, file, opts)
+}
+
+func (f *votesFlags) read(name string) (*votesfile.File, error) {
 	in, err := f.env.Open(name)
 	if err != nil {
 		return nil, err
@@ -61,6 +69,10 @@ func (f *votesFlags) replay(name string, opts replay.Options) (*replay.Result, e
 	for _, note := range file.Notes {
 		f.env.Say("%s: %s", app.InputName(name), note)
 	}
+	return file, nil
+}
+
+func (f *votesFlags) judge(name string, file *votesfile.File, opts replay.Options) (*replay.Result, error) {
 	result, err := replay.Run(file, opts)
 	if err != nil {
 		return nil, err

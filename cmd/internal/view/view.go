@@ -18,9 +18,11 @@ import (
 // View is a community at one time. A question about one member calls its
 // functions only for the members that the answer names.
 type View struct {
-	Graph  *trust.Graph
-	Now    int64
-	Name   func(trust.Node) string
+	Graph *trust.Graph
+	Now   int64
+	Name  func(trust.Node) string
+	// Find returns the member with a name, or an error for people. If it is nil, Lookup is used.
+	Find   func(name string) (trust.Node, error)
 	Lookup func(name string) (trust.Node, bool)
 	// CastAt returns when a live vote was cast, or 0 if that is unknown.
 	CastAt func(voter, target trust.Node) int64
@@ -37,6 +39,8 @@ type View struct {
 	MayVote func(trust.Node) bool
 	// MoreFindings returns what an audit cannot see in the graph.
 	MoreFindings func() ([]Finding, error)
+	// Unseen says what MoreFindings could not look at, if anything.
+	Unseen func() string
 	// Flags is what a suggested command needs in order to see this same view,
 	// with a blank before it.
 	Flags string
@@ -44,6 +48,9 @@ type View struct {
 
 // Resolve returns the member with a name, or an error that offers similar ones.
 func (v *View) Resolve(name string) (trust.Node, error) {
+	if v.Find != nil {
+		return v.Find(name)
+	}
 	if n, ok := v.Lookup(name); ok {
 		return n, nil
 	}
