@@ -1,6 +1,10 @@
 package policy
 
-import "trustctl/objects"
+import (
+	"slices"
+
+	"trustctl/objects"
+)
 
 // claim is what a rule makes of an object in the history that its author had
 // seen. It is all that the merging code knows of any kind of object.
@@ -65,10 +69,16 @@ func ruleFor[B objects.Body](r rule, judge func(*claim, B) *Denial, describe fun
 // judge runs the rule of an object's kind in its past.
 func judge(past *State, o *objects.Object, at objects.Time) (*claim, *Denial) {
 	c := &claim{past: past, object: o, at: at, act: o.ID, author: past.Member(o.Author)}
+	if past.graph != nil {
+		c.needs = past.scratch[:0] // outside an overlay, a claim is done with before the next is made
+	}
 	r := ruleOf(o.Body)
 	denial := c.authenticate(r)
 	if denial == nil {
 		denial = r.judge(c)
+	}
+	if past.graph != nil {
+		past.scratch = c.needs
 	}
 	c.past = nil // it will change, or be dropped
 	return c, denial
@@ -120,7 +130,7 @@ func (c *claim) may(action Action) *Denial {
 	var buf [8]right
 	rights := append(buf[:0], currentKey.on(c.author.ID, c.object.Key))
 	rights = c.past.rights(rights, c.author.ID, action)
-	c.needs = append(make([]hold, 0, len(c.needs)+len(rights)), c.needs...)
+	c.needs = slices.Grow(c.needs, len(rights))
 	if denial := c.need(rights...); denial != nil {
 		return denial
 	}

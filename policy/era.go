@@ -2,7 +2,6 @@ package policy
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"trustctl/objects"
@@ -24,41 +23,38 @@ func (s *State) Checkpoint(n uint32) objects.ID {
 func (s *State) merge(r *run, history []*objects.Object, punctual bool) error {
 	s.run, r.rest, r.nextPause = r, len(history), maxResume
 	defer func() { s.run = nil }()
-	successors := map[objects.ID][]*objects.Object{}
-	for _, o := range history {
+	successors := map[objects.ID][]int{}
+	for i, o := range history {
 		if b, ok := o.Body.(*objects.Checkpoint); ok {
-			successors[b.Previous] = append(successors[b.Previous], o)
+			successors[b.Previous] = append(successors[b.Previous], i)
 		}
 	}
-	var left map[objects.ID]*objects.Object
+	var l lineage
 	if len(successors) > 0 {
-		left = make(map[objects.ID]*objects.Object, len(history))
-		for _, o := range history {
-			left[o.ID] = o
-		}
+		l = newLineage(history)
 	}
+	final := make([]bool, len(history))
 	for r.err == nil {
-		checkpoint, era := s.nextEra(successors[s.Checkpoint(s.circle.Checkpoints)], left, punctual)
+		checkpoint, era := s.nextEra(l, successors[s.Checkpoint(s.circle.Checkpoints)], final, punctual)
 		if checkpoint == nil {
 			break
 		}
 		if !s.applyEra(era) || r.Until != 0 && checkpoint.Time > r.Until {
 			return r.err
 		}
-		for _, n := range era {
-			delete(left, n.ID)
-		}
-		delete(left, checkpoint.ID)
 		s.closeEra(checkpoint)
 		if punctual = false; r.err == nil && successors[checkpoint.ID] == nil {
 			r.pause(s, true)
 		}
 	}
-	if left != nil {
-		history = slices.Collect(maps.Values(left))
+	var open []*objects.Object
+	for i, o := range history {
+		if !final[i] {
+			open = append(open, o)
+		}
 	}
 	if r.err == nil {
-		s.applyEra(s.ordered(history, punctual))
+		s.applyEra(s.ordered(open, punctual))
 	}
 	return r.err
 }
@@ -69,42 +65,42 @@ func (s *State) ordered(era []*objects.Object, punctual bool) []*node {
 	})
 }
 
-// nextEra picks the checkpoint that continues the chain, and returns it with its era in order.
-func (s *State) nextEra(candidates []*objects.Object, left map[objects.ID]*objects.Object, punctual bool) (*objects.Object, []*node) {
-	slices.SortFunc(candidates, func(a, b *objects.Object) int {
+// nextEra picks the checkpoint that continues the chain, and returns it with its
+// era in order. It marks both as final.
+func (s *State) nextEra(l lineage, candidates []int, final []bool, punctual bool) (*objects.Object, []*node) {
+	slices.SortFunc(candidates, func(i, j int) int {
+		a, b := l.list[i], l.list[j]
 		return cmp.Or(cmp.Compare(s.run.prefer(b), s.run.prefer(a)), a.ID.Compare(b.ID))
 	})
-	for _, checkpoint := range candidates {
-		if s.run.prefer(checkpoint) < 0 {
-			break
+	for _, candidate := range candidates {
+		checkpoint := l.list[candidate]
+		if s.run.prefer(checkpoint) < 0 || final[candidate] {
+			continue
 		}
-		era := s.ordered(ancestors(checkpoint, left), punctual)
+		var marked []int
+		var seen []*objects.Object
+		l.walk(candidate, final, func(i int) { marked, seen = append(marked, i), append(seen, l.list[i]) })
+		era := s.ordered(seen[:len(seen)-1], punctual)
 		follows := punctual || slices.Contains(checkpoint.Parents, s.tally.Checkpoint) ||
 			slices.ContainsFunc(era, func(n *node) bool { return !n.late })
 		if follows && s.run.rescissions.accepts(checkpoint.ID, func() bool { return s.after(era).MayCheckpoint(checkpoint.Header) == nil }) {
 			return checkpoint, era
 		}
+		for _, i := range marked {
+			final[i] = false
+		}
 	}
 	return nil, nil
 }
 
-func ancestors(o *objects.Object, among map[objects.ID]*objects.Object) []*objects.Object {
-	seen := map[objects.ID]bool{}
-	found := []*objects.Object{o}
-	for i := 0; i < len(found); i++ {
-		for _, id := range found[i].Parents {
-			if p := among[id]; p != nil && !seen[id] {
-				seen[id], found = true, append(found, p)
-			}
-		}
-	}
-	return found[1:]
-}
-
 // after returns the state of authority at the end of an era, leaving s as it is.
 func (s *State) after(era []*node) *State {
-	// Admissions cannot unseat a keeper, and are most of what governs in a large circle.
-	if !slices.ContainsFunc(era, func(n *node) bool { return !ruleOf(n.Body).inert && n.Body.Kind() != objects.KindAdmit }) {
+	// Nearly all of a large circle's history is of kinds that cannot unseat a keeper.
+	harmless := []objects.Kind{objects.KindAdmit, objects.KindSetSeeds, objects.KindEpoch, objects.KindGate, objects.KindRotate}
+	if !slices.ContainsFunc(era, func(n *node) bool {
+		kind := n.Body.Kind()
+		return !ruleOf(n.Body).inert && (!slices.Contains(harmless, kind) || kind == objects.KindRotate && n.Author == s.circle.Keeper)
+	}) {
 		return s
 	}
 	view := s.overlay()

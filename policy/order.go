@@ -31,15 +31,13 @@ type node struct {
 
 // link ties an era's objects to one another.
 func link(era []*objects.Object) []*node {
-	slab := make([]node, len(era))
-	nodes, byID := make([]*node, len(era)), make(map[objects.ID]*node, len(era))
+	l, slab, nodes := newLineage(era), make([]node, len(era)), make([]*node, len(era))
 	for i, o := range era {
-		slab[i].Object = o
-		nodes[i], byID[o.ID] = &slab[i], &slab[i]
-	}
-	for _, n := range nodes {
-		for _, id := range n.Parents {
-			if p := byID[id]; p != nil {
+		n := &slab[i]
+		n.Object, nodes[i] = o, n
+		for _, at := range l.parents(i) {
+			if at != outside {
+				p := &slab[at]
 				n.parents, p.children = append(n.parents, p), append(p.children, n)
 			}
 		}

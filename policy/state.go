@@ -97,6 +97,8 @@ type State struct {
 	last objects.ID
 	// run is the replay or merge in progress, if any.
 	run *run
+	// scratch saves most claims an allocation.
+	scratch []hold
 }
 
 func newState() *State {

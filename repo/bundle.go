@@ -157,8 +157,8 @@ func (t *Tx) packHistory(out *pack.Outgoing, to *policy.Member) {
 		}
 	}
 	waiting := t.cache.waiting()
-	// In the order of their ids, which says nothing of who came first here.
-	slices.SortFunc(history, func(a, b *objects.Object) int { return a.ID.Compare(b.ID) })
+	// Parents first, which is the quickest to import.
+	history, _ = policy.Sift(history, func(objects.ID) bool { return true }, objects.MaxTime)
 	for _, o := range history {
 		// A checkpoint that waits here would be a rival where its time has come.
 		if !known[o.ID] && (waiting[o.ID] == "" || o.Body.Kind() != objects.KindCheckpoint) {

@@ -111,6 +111,13 @@ func (d *draft) resume() *policy.State {
 	return s
 }
 
+// note records that an object has been applied. Past what can be undone, only that matters.
+func (d *draft) note(id objects.ID) {
+	if len(d.applied) <= maxUndoObjects {
+		d.applied = append(d.applied, id)
+	}
+}
+
 // save takes in what has changed in s. After a final save nothing needs to be undone.
 func (d *draft) save(s *policy.State, now objects.Time, final bool) {
 	u := undo{Objects: d.applied, Touched: s.Touched(now)}

@@ -34,12 +34,22 @@ func (t *Tx) Import(b *Received, adopt bool) (Imported, error) {
 	if len(t.fresh) > 0 || t.rebase != nil {
 		return Imported{}, errors.New("an import must be the first thing that a change does")
 	}
-	im := &importer{Tx: t, in: b.in, before: t.State, adopt: adopt}
-	im.Dropped, im.find = b.in.Invalid, sync.OnceValue(func() policy.Evidence { return indexed(b.in.Valid) })
-	if err := im.run(); err != nil {
-		return Imported{}, err
+	// The merge runs while signatures are still being checked, and again if one was bad.
+	for before := t.meta; ; t.meta = before {
+		im := &importer{Tx: t, in: b.in, before: t.State, adopt: adopt}
+		im.find = sync.OnceValue(func() policy.Evidence { return indexed(b.in.Valid) })
+		m, arriving, err := im.plan()
+		if b.in.Settle() {
+			continue
+		} else if err != nil {
+			return Imported{}, err
+		}
+		im.Dropped += b.in.Invalid
+		if im.accept(m, arriving); im.Adopted {
+			err = im.reapply()
+		}
+		return im.Imported, err
 	}
-	return im.Imported, nil
 }
 
 // importer is one import in progress.
@@ -56,20 +66,25 @@ type importer struct {
 	installing *rebase
 }
 
-func (im *importer) run() error {
+// plan works out what the import leads to, and returns the ids that are new.
+func (im *importer) plan() (*merge, map[objects.ID]bool, error) {
 	seen := make(map[objects.ID]bool, len(im.in.Valid))
+	has := im.session.store.has
+	if im.session.saved.index.Objects < len(im.in.Valid) {
+		has = im.session.store.inventory()
+	}
 	for _, o := range im.in.Valid {
-		if !seen[o.ID] && !im.session.store.has(o.ID) {
+		if !seen[o.ID] && !has(o.ID) {
 			seen[o.ID], im.arriving = true, append(im.arriving, o)
 		}
 	}
 	if err := im.placeBase(seen); err != nil {
-		return err
+		return nil, nil, err
 	}
 	m, err := im.merge(seen)
 	if err == nil && !im.Adopted {
 		if rival := im.rival(m.state); rival != nil && !im.adopt {
-			return rival
+			return nil, nil, rival
 		} else if rival != nil {
 			if err = im.changeSides(rival); err == nil {
 				m, err = im.merge(seen)
@@ -82,14 +97,7 @@ func (im *importer) run() error {
 	if lie := (*policy.FalseSnapshot)(nil); errors.As(err, &lie) && im.in.Base != nil {
 		lie.Compare(im.in.Base.Snapshot)
 	}
-	if err != nil {
-		return err
-	}
-	im.accept(m, seen)
-	if im.Adopted {
-		return im.reapply()
-	}
-	return nil
+	return m, seen, err
 }
 
 // object finds an object in the bundle or the store.

@@ -54,7 +54,7 @@ func (m *merge) options(list []*objects.Object, ours map[objects.ID]bool) policy
 			return 1
 		},
 		Observe: func(o *objects.Object, at objects.Time, v policy.Verdict) {
-			m.draft.applied = append(m.draft.applied, o.ID)
+			m.draft.note(o.ID)
 			if v.Status != policy.Live {
 				m.excluded = append(m.excluded, Logged{Object: o, Effective: at, Status: v.Status, Reason: v.Reason})
 			}
@@ -112,6 +112,14 @@ func (m *merge) replay(base policy.Base, history []*objects.Object, kept int) (e
 // extend adds new objects to a cache. It goes back only as far as it must: to
 // where they and ours parted, or to the last checkpoint.
 func (m *merge) extend(from *draft, fresh []*objects.Object) error {
+	everything := func() error {
+		history := m.store.objects(historyPrefix)
+		return m.replay(m.store.base(), append(history, fresh...), from.index.Objects-1-len(history))
+	}
+	// Past this size a new cache is quicker to write than changes to the old one.
+	if len(fresh) > max(maxUndoObjects, from.index.Objects) {
+		return everything()
+	}
 	waited := from.waiting()
 	candidates := slices.Clip(fresh)
 	for _, id := range slices.SortedFunc(maps.Keys(waited), objects.ID.Compare) {
@@ -120,16 +128,12 @@ func (m *merge) extend(from *draft, fresh []*objects.Object) error {
 	ready, waiting := policy.Sift(candidates, func(id objects.ID) bool { return waited[id] == "" && m.store.has(id) }, m.at)
 	m.draft, m.excluded = over(from, from.index), nil
 	err := policy.ErrReplay
-	// Past that size a new cache is quicker to write than changes to the old one.
-	if bulk := len(ready) > max(maxUndoObjects, from.index.Objects); !bulk {
-		if redo, ok := m.rewind(ready); ok {
-			m.state = m.draft.resume()
-			err = m.state.Merge(redo, m.options(redo, nil))
-		}
+	if redo, ok := m.rewind(ready); ok {
+		m.state = m.draft.resume()
+		err = m.state.Merge(redo, m.options(redo, nil))
 	}
 	if errors.Is(err, policy.ErrReplay) {
-		history := m.store.objects(historyPrefix)
-		return m.replay(m.store.base(), append(history, fresh...), from.index.Objects-1-len(history))
+		return everything()
 	} else if err != nil {
 		return err
 	}

@@ -41,7 +41,8 @@ func (p *person) seize(reader *person) (s seized) {
 	b, err := reader.Receive(bytes.NewReader(p.bundle("")))
 	p.w.check(err)
 	s.files = append(s.files, objects.Encode(b.in.Header), b.in.Base.Snapshot.State)
-	for _, o := range append(b.Objects, b.in.Base.Object) {
+	valid, _ := b.Objects()
+	for _, o := range append(valid, b.in.Base.Object) {
 		s.files, s.objects = append(s.files, o.Bytes()), append(s.objects, o)
 	}
 	return s

@@ -11,7 +11,7 @@ import (
 	"trustctl/repo/internal/pack"
 )
 
-// Received is a bundle that has been decrypted and checked to its last byte.
+// Received is a bundle that has been decrypted and read to its last byte.
 type Received struct {
 	// Sender is who the bundle says made it; View.Sender checks that.
 	Sender objects.MemberID
@@ -19,15 +19,19 @@ type Received struct {
 	For objects.MemberID
 	// Full says that it holds all that its sender had.
 	Full bool
-	// Objects are the valid ones, and Invalid counts the others.
-	Objects []*objects.Object
-	Invalid int
 
 	in *pack.Incoming
 }
 
+// Objects returns the valid objects, and counts the others. Signatures are
+// checked in the background, so that an import can begin; this waits for that.
+func (b *Received) Objects() (valid []*objects.Object, invalid int) {
+	b.in.Settle()
+	return b.in.Valid, b.in.Invalid
+}
+
 func received(in *pack.Incoming) *Received {
-	return &Received{Sender: in.Sender, For: in.For, Full: in.Base != nil, Objects: in.Valid, Invalid: in.Invalid, in: in}
+	return &Received{Sender: in.Sender, For: in.For, Full: in.Base != nil, in: in}
 }
 
 // Receive reads a bundle of this circle, in any form that mail may have given
@@ -40,6 +44,7 @@ func (r *Repo) Receive(src io.Reader) (*Received, error) {
 	if file.Sort != pack.Bundle {
 		return nil, misplaced(file.Sort, pack.Bundle)
 	}
+	file.Hurry = true
 	in, circle, err := r.readBundle(file)
 	if err != nil {
 		return nil, err

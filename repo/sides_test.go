@@ -238,3 +238,21 @@ func TestASleeperFollowsAChangeOfKeeperThroughErasedHistory(t *testing.T) {
 	}
 	agree(ben, cy)
 }
+
+func TestABadlySignedObjectDoesNotBlockItsNeighbours(t *testing.T) {
+	ana := newWorld(t).found("ana", objects.Full)
+	ben := ana.invite("ben")
+	ben.must(vote("ana"))
+	ben.must(vote("ben"))
+	var b *Bundle
+	ben.must(func(t *Tx) (err error) { b, err = t.Bundle(nil); return err })
+	last := b.pack.Records[len(b.pack.Records)-1]
+	last[len(last)-40] ^= 1
+	var file bytes.Buffer
+	ben.w.check(b.Write(&file, false))
+	if imported, _, err := ana.tryImport(file.Bytes(), false); err != nil || imported.Dropped != 1 {
+		t.Fatalf("%+v, %v", imported, err)
+	}
+	ana.wantVotes("ben>ana")
+	ana.digest()
+}

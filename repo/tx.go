@@ -196,7 +196,8 @@ func (t *Tx) sign(author objects.MemberID, signer *objects.Signer, body objects.
 
 // added notes an object that was made here, and that the state has taken.
 func (t *Tx) added(o *objects.Object) {
-	t.fresh, t.cache.applied = append(t.fresh, o), append(t.cache.applied, o.ID)
+	t.fresh = append(t.fresh, o)
+	t.cache.note(o.ID)
 	t.cache.index.Objects++
 	t.cache.index.Latest = max(t.cache.index.Latest, o.Time)
 }

@@ -12,5 +12,6 @@ import (
 var version, commit, date string
 
 func main() {
+	paceHeap()
 	os.Exit(cli.Run(app.System(app.Build{Version: version, Commit: commit, Date: date}), os.Args[1:]))
 }

@@ -2,65 +2,101 @@ package pack
 
 import (
 	"runtime"
-
-	"golang.org/x/sync/errgroup"
+	"slices"
+	"sync"
 
 	"trustctl/objects"
 )
 
-const batchSize = 2048
+const batchSize = 4096
 
-// checker parses objects and verifies their signatures on all cores, while more are being read.
+// checker parses objects, and verifies their signatures on the other cores while
+// its caller gets on with something else.
 type checker struct {
-	circle  objects.ID
-	pending [][]byte
-	batches []*[]*objects.Object
-	total   int
-	work    errgroup.Group
+	circle objects.ID
+	parsed []*objects.Object
+	total  int
+
+	mu      sync.Mutex
+	queue   [][]*objects.Object
+	workers int
+	forged  map[*objects.Object]bool
+	busy    sync.WaitGroup
 }
 
 func newChecker(circle objects.ID) *checker {
-	c := &checker{circle: circle}
-	c.work.SetLimit(runtime.GOMAXPROCS(0) + 1)
-	return c
+	return &checker{circle: circle, forged: map[*objects.Object]bool{}}
 }
 
 func (c *checker) add(raw []byte) {
-	if c.pending = append(c.pending, raw); len(c.pending) == batchSize {
-		c.start()
+	c.total++
+	if o, err := objects.Parse(raw); err == nil && o.Circle == c.circle {
+		if c.parsed = append(c.parsed, o); len(c.parsed)%batchSize == 0 {
+			c.enqueue(c.parsed[len(c.parsed)-batchSize:])
+		}
 	}
 }
 
-func (c *checker) start() {
-	raws, valid := c.pending, new([]*objects.Object)
-	c.pending, c.batches, c.total = nil, append(c.batches, valid), c.total+len(raws)
-	c.work.Go(func() error {
-		parsed := make([]*objects.Object, 0, len(raws))
-		for _, raw := range raws {
-			if o, err := objects.Parse(raw); err == nil && o.Circle == c.circle {
-				parsed = append(parsed, o)
-			}
-		}
-		*valid = parsed[:0]
-		for i, ok := range objects.VerifyAll(parsed) {
-			if ok {
-				*valid = append(*valid, parsed[i])
-			}
-		}
-		return nil
-	})
+// close queues the last objects.
+func (c *checker) close() { c.enqueue(c.parsed[len(c.parsed)/batchSize*batchSize:]) }
+
+func (c *checker) enqueue(batch []*objects.Object) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.queue = append(c.queue, batch); c.workers < runtime.GOMAXPROCS(0)-1 {
+		c.workers++
+		c.busy.Go(c.work)
+	}
 }
 
+func (c *checker) work() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for len(c.queue) > 0 {
+		batch := c.queue[0]
+		c.queue = c.queue[1:]
+		c.mu.Unlock()
+		valid := objects.VerifyAll(batch)
+		c.mu.Lock()
+		for i, ok := range valid {
+			if !ok {
+				c.forged[batch[i]] = true
+			}
+		}
+	}
+	c.workers--
+}
+
+// abandon stops the work.
+func (c *checker) abandon() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.queue = nil
+}
+
+// finish helps with what is left, and returns the objects that are valid.
 func (c *checker) finish() (valid []*objects.Object, invalid int) {
-	if len(c.pending) > 0 {
-		c.start()
+	c.mu.Lock()
+	c.workers++
+	c.mu.Unlock()
+	c.work()
+	c.busy.Wait()
+	if valid = c.parsed; len(c.forged) > 0 {
+		valid = slices.DeleteFunc(slices.Clone(valid), func(o *objects.Object) bool { return c.forged[o] })
 	}
-	_ = c.work.Wait() // no batch fails
-	for _, batch := range c.batches {
-		valid = append(valid, *batch...)
-	}
-	c.batches = nil
 	return valid, c.total - len(valid)
+}
+
+// Settle waits until every signature has been checked. It reports whether that
+// has taken any object out of Valid.
+func (in *Incoming) Settle() (changed bool) {
+	if in.check == nil {
+		return false
+	}
+	before := len(in.Valid)
+	in.Valid, in.Invalid = in.check.finish()
+	in.check = nil
+	return len(in.Valid) != before
 }
 
 // Check returns those of the raw objects that are valid in a circle, and counts the others.
@@ -70,5 +106,6 @@ func Check(circle objects.ID, raws [][]byte, progress Progress) (valid []*object
 		c.add(raw)
 		progress.report(i, len(raws))
 	}
+	c.close()
 	return c.finish()
 }

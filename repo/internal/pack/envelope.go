@@ -48,6 +48,8 @@ var (
 // File is a file whose first line has been read.
 type File struct {
 	Sort Sort
+	// Hurry makes reading return while the objects' signatures are still being checked.
+	Hurry bool
 	*bufio.Reader
 }
 
@@ -134,8 +136,7 @@ func (f *File) ReadBundle(members, epochs []keyring.Secret, progress Progress) (
 	} else if err != nil {
 		return nil, cause(err)
 	}
-	in, err := read(plain, sum[:], progress)
-	return in, cause(err)
+	return f.unpack(plain, sum[:], progress)
 }
 
 // WriteInvitation encrypts the pack under a passphrase.
@@ -156,7 +157,14 @@ func (f *File) ReadInvitation(passphrase string, progress Progress) (*Incoming, 
 	if err != nil {
 		return nil, cause(err)
 	}
-	in, err := read(plain, []byte(Invitation.Line()), progress)
+	return f.unpack(plain, []byte(Invitation.Line()), progress)
+}
+
+func (f *File) unpack(plain io.Reader, preamble []byte, progress Progress) (*Incoming, error) {
+	in, err := read(plain, preamble, progress)
+	if err == nil && !f.Hurry {
+		in.Settle()
+	}
 	return in, cause(err)
 }
 

@@ -67,13 +67,16 @@ type Outgoing struct {
 	Signer  *objects.Signer
 }
 
-// Incoming is a pack that has been read to its end, with every signature checked.
+// Incoming is a pack that has been read to its end, with every signature checked,
+// unless File.Hurry was set: then Settle must be called before Valid is believed.
 type Incoming struct {
 	Header
 	Base *policy.Base
 	// Valid are the objects. Invalid counts those that are malformed, badly signed or another circle's.
 	Valid   []*objects.Object
 	Invalid int
+
+	check *checker // set until Settle
 }
 
 // Progress is told how many objects are done. It may be nil.

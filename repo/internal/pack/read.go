@@ -110,7 +110,11 @@ func (r *reader) contents(progress Progress) (*Incoming, error) {
 		return nil, fmt.Errorf("it holds more than %d objects", MaxObjects)
 	}
 	check := newChecker(in.Circle)
-	defer check.finish()
+	defer func() {
+		if in.check == nil {
+			check.abandon()
+		}
+	}()
 	for count := 0; ; {
 		if t, data, err = r.record(); err != nil {
 			return nil, err
@@ -127,7 +131,8 @@ func (r *reader) contents(progress Progress) (*Incoming, error) {
 			if _, err := r.in.ReadByte(); !errors.Is(err, io.EOF) {
 				return nil, errors.New("something follows its signature")
 			}
-			in.Valid, in.Invalid = check.finish()
+			check.close()
+			in.Valid, in.check = check.parsed, check
 			return in, nil
 		default:
 			if err := in.take(t, data); err != nil {
