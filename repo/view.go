@@ -73,7 +73,7 @@ func (v *View) At(t objects.Time) (*View, error) {
 	}
 	if earliest, erased := v.Earliest(); t < earliest && erased {
 		return nil, objects.ClassDamaged.Errorf("history before %s is erased, as the privacy tier (%s) asks", earliest, policy.DescribeTier(v.State.Circle().Policy.Tier)).
-			WithHint("--at %s is the earliest that works; `trustctl policy set --policy accountable` keeps history from then on", earliest)
+			WithHint("--at %s is the earliest that works; `trustctl policy set --policy accountable --ledger full` keeps history from then on", earliest)
 	} else if t < earliest {
 		return nil, objects.ClassUsage.Errorf("the circle did not exist at %s", t).WithHint("--at %s is the earliest that works", earliest)
 	}
@@ -156,7 +156,7 @@ func (v *View) Object(prefix string) (Logged, error) {
 	if err != nil {
 		if _, erased := Match("object", prefix, store.covered().All()); erased == nil && id.IsZero() {
 			err = objects.ClassDamaged.Errorf("the object %s has been erased, as the circle's privacy tier asks", prefix).
-				WithHint("`trustctl policy set --policy accountable` keeps history from then on")
+				WithHint("`trustctl policy set --policy accountable --ledger full` keeps history from then on")
 		}
 		return Logged{}, err
 	}

@@ -69,7 +69,7 @@ func memberColumns() []render.Column[*memberRow] {
 		render.Bool("unclaimed", func(r *memberRow) bool { return r.Unclaimed() }).Detail(),
 		render.Bool("waiting", func(r *memberRow) bool { return r.Waiting }).Detail(),
 		render.Time("joined", func(r *memberRow) time.Time { return moment(r.Admitted) }).Detail(),
-		render.Texts("notes", (*memberRow).marks),
+		render.Texts("notes", (*memberRow).marks).Shown(func(r *memberRow) string { return cmp.Or(strings.Join(r.marks(), ", "), "-") }),
 	}
 }
 

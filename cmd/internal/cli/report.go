@@ -15,6 +15,9 @@ import (
 // mostSentences bounds the sentences of one sort; more are summed up.
 const mostSentences = 8
 
+// bullet begins a line that is an item of the sentence before it.
+const bullet = "  - "
+
 // outcome is a report with what the command has to add. Its sentences hold alike
 // for a change that was made and for one that would be.
 type outcome struct {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"strings"
 	"sync"
 	"time"
 
@@ -171,7 +172,11 @@ func (c *change) tell(o *outcome) error {
 	o.dryRun = *c.dryRun
 	err := render.Report(c.out, outcomeColumns(), o, func(p *render.Page) {
 		for _, line := range o.sentences() {
-			p.Line("%s", line)
+			if item, listed := strings.CutPrefix(line, bullet); listed {
+				p.Hanging(render.Span{Text: bullet}, render.Span{Text: item})
+			} else {
+				p.Line("%s", line)
+			}
 		}
 	})
 	c.advise(o)

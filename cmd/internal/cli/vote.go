@@ -2,11 +2,11 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"trustctl/cmd/internal/app"
-	"trustctl/cmd/internal/render"
 	"trustctl/cmd/internal/view"
 	"trustctl/objects"
 	"trustctl/repo"
@@ -70,18 +70,22 @@ func ballotCommand(e *app.Env, cmd *cobra.Command, act ballot) *cobra.Command {
 
 // stillLacking says where the target of a vote stands, as far as the report does not.
 func stillLacking(x *view.Explanation, r *repo.Report) []string {
-	told := false
-	for _, c := range r.Standing {
-		told = told || c.Name == x.Name
+	subject := x.Name
+	if !slices.ContainsFunc(r.Standing, func(c repo.StandingChange) bool { return c.Name == x.Name }) {
+		if subject += " stays " + view.StateName(x.State); len(x.Lacks) == 0 {
+			return []string{subject + "."}
+		}
+		subject += ", and"
 	}
-	switch needs := render.Join(x.Lacks, "and"); {
-	case told && needs == "":
+	switch len(x.Lacks) {
+	case 0:
 		return nil
-	case told:
-		return []string{fmt.Sprintf("%s needs %s.", x.Name, needs)}
-	case needs == "":
-		return []string{fmt.Sprintf("%s stays %s.", x.Name, view.StateName(x.State))}
-	default:
-		return []string{fmt.Sprintf("%s stays %s, and needs %s.", x.Name, view.StateName(x.State), needs)}
+	case 1:
+		return []string{fmt.Sprintf("%s needs %s.", subject, x.Lacks[0])}
 	}
+	lines := []string{subject + " needs:"}
+	for _, lack := range x.Lacks {
+		lines = append(lines, bullet+lack)
+	}
+	return lines
 }
