@@ -53,7 +53,12 @@ func Join(dir string, src io.Reader, passphrase func() (string, error), opts Opt
 		return err
 	}
 	if _, err := Open(dir, opts); err == nil {
-		_, err = r.Update(enter)
+		if in.Circle == r.circle() && r.keysLost(r.unlock()) {
+			_, err = r.renewKeyFile(r.askPassphrase)
+		}
+		if err == nil {
+			_, err = r.Update(enter)
+		}
 		return r, joined, err
 	}
 	s, err := seedFrom(in, in.For, &keyring.Ring{Masters: []keyring.Secret{keyring.NewSecret()}})

@@ -50,7 +50,7 @@ func (r *Repo) ReadFork(src io.Reader) (*Move, error) {
 		return nil, errPartial()
 	}
 	m := &Move{in: in}
-	return m, r.View(func(v *View) error { return m.check(v) })
+	return m, r.View(m.check)
 }
 
 func errPartial() error {

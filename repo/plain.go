@@ -26,6 +26,11 @@ const (
 	plainObjects = "objects"
 )
 
+// IsPlainEntry reports whether an export has something of this name at its top.
+func IsPlainEntry(name string) bool {
+	return slices.Contains([]string{PlainIndex, plainState, plainCovered, plainObjects}, name)
+}
+
 // Plain is a whole repository, less its keys, as it moves through plain files.
 type Plain struct {
 	circle, checkpoint objects.ID

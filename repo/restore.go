@@ -35,13 +35,10 @@ func (r *Repo) Restore(b *Backup, replace bool, choose func() (string, error)) (
 	if !replace {
 		err = r.unlock()
 	}
-	_, missing := r.readKeyFile()
-	switch {
-	case replace, errors.Is(missing, fs.ErrNotExist), errors.Is(err, keyring.ErrDamaged):
-		if aside, err = r.renewKeyFile(&b.contents.Ring, choose); err != nil {
-			return Restored{}, explain(err)
-		}
-	case err != nil:
+	if replace || r.keysLost(err) {
+		aside, err = r.renewKeyFile(choose)
+	}
+	if err != nil {
 		return Restored{}, err
 	}
 	_, err = r.Update(func(t *Tx) error { t.restore(b, &restored); return nil })
@@ -63,17 +60,29 @@ func (b *Backup) fits(v *View) error {
 	return nil
 }
 
+// circle returns the id of the repository's circle, or zero if that cannot be read.
+func (r *Repo) circle() (id objects.ID) {
+	_ = r.View(func(v *View) error { id = v.session.store.meta.Circle; return nil }) // the next use reports it
+	return id
+}
+
+// keysLost reports whether an error in unlocking says that the key file is missing or damaged.
+func (r *Repo) keysLost(err error) bool {
+	_, missing := r.readKeyFile()
+	return errors.Is(missing, fs.ErrNotExist) || errors.Is(err, keyring.ErrDamaged)
+}
+
 // renewKeyFile starts the key file afresh, and returns where the old one went.
-func (r *Repo) renewKeyFile(ring *keyring.Ring, choose func() (string, error)) (aside string, err error) {
+func (r *Repo) renewKeyFile(choose func() (string, error)) (aside string, err error) {
 	if r.opts.DryRun {
-		return "", errors.New("a key file cannot be replaced in a dry run")
+		return "", objects.ClassUsage.Errorf("the key file must be replaced first, which a dry run cannot do").WithHint("leave --dry-run out")
 	}
 	if r.passphrase, err = choose(); err != nil {
 		return "", err
 	}
 	unlock, err := r.lock(true)
 	if err != nil {
-		return "", err
+		return "", explain(err)
 	}
 	defer unlock()
 	// It may hold keys that are newer than the backup.
@@ -81,9 +90,9 @@ func (r *Repo) renewKeyFile(ring *keyring.Ring, choose func() (string, error)) (
 	if err := durable.Rename(r.path(keysFile), aside); errors.Is(err, fs.ErrNotExist) {
 		aside = ""
 	} else if err != nil {
-		return "", err
+		return "", explain(err)
 	}
-	return aside, r.writeKeys(ring)
+	return aside, explain(r.writeKeys(new(keyring.Ring)))
 }
 
 // restore puts each part of a backup back, and says in restored how things then stand.

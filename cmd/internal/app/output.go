@@ -43,6 +43,9 @@ func (e *Env) Output(cmd *cobra.Command) *Output {
 // IsStdout reports whether the output goes to stdout.
 func (o *Output) IsStdout() bool { return o.name == "" || o.name == "-" }
 
+// Forced reports whether --force was given.
+func (o *Output) Forced() bool { return o.force }
+
 // Name returns what messages call the output.
 func (o *Output) Name() string {
 	if o.IsStdout() {

@@ -25,6 +25,7 @@ func exporters() []exporter {
 	return []exporter{
 		{"csv", exportTables(writeVotesCSV)},
 		{"sql", exportTables(sqlexport.Write)},
+		{"objects", exportObjects},
 	}
 }
 
@@ -36,11 +37,14 @@ func newExport(e *app.Env) *cobra.Command {
 
     csv      the live votes, as a votes file for a spreadsheet, analyze or import
     sql      members, standing and live votes, as a script that PostgreSQL loads
+    objects  the whole repository without its keys, for import: a folder of plain
+             files, or a zip archive of them on stdout or if FILE ends in .zip
 
 What it writes is not encrypted.`,
 		Example: app.Examples(
 			"trustctl export --format csv -o votes.csv",
-			"trustctl export --format sql | psql club"),
+			"trustctl export --format sql | psql club",
+			"trustctl export --format objects -o club-objects"),
 	}
 	var formats []string
 	for _, x := range exporters() {

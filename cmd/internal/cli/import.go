@@ -37,7 +37,10 @@ A name that is a member's already means that member. Their votes are skipped unl
 their keys are here. Importing a file twice changes nothing.
 
 A file whose name ends in .td is read as a VOUCHED.td list: the vouched become
-members, and the denounced are left out.`,
+members, and the denounced are left out.
+
+What "export --format objects" wrote is merged into the same circle. In a folder with no
+repository it builds one, which can be read and verified, and used after "key restore".`,
 		Example: app.Examples(
 			"trustctl import votes.csv --seed ada,bob",
 			"trustctl import votes.csv --dry-run",
@@ -46,8 +49,13 @@ members, and the denounced are left out.`,
 	im := &importing{change: addChange(e, cmd), flags: addVotesFlags(e, cmd)}
 	vouched := cmd.Flags().Bool("vouched", false, "read FILE as a VOUCHED.td list, whatever its name")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		files, err := exportedFiles(e, fromHere(e, args[0]))
 		// Each sort of input has a case here.
 		switch im.file = args[0]; {
+		case err != nil:
+			return err
+		case files != nil:
+			return importObjects(im.change, files)
 		case *vouched || strings.EqualFold(filepath.Ext(im.file), ".td"):
 			return im.vouchedList()
 		default:

@@ -32,6 +32,7 @@ func sections() []section {
 		{"Getting started:", []constructor{
 			newDemo,
 			newInit,
+			newJoin,
 			newConfig,
 			newVersion,
 		}},
@@ -52,13 +53,31 @@ func sections() []section {
 		}},
 		{"Members:", []constructor{
 			newMember,
+			newInvite,
+			newPrune,
+			newLeave,
 		}},
 		{"Governance:", []constructor{
 			newPolicy,
 			newSeed,
+			newSuspend,
+			newReinstate,
+			newProposal,
+			newPostage,
+			newFork,
 		}},
-		{"Exchange:", []constructor{}},
-		{"Keys:", []constructor{}},
+		{"Exchange:", []constructor{
+			newBundle,
+			newCheckpoint,
+			newGC,
+		}},
+		{"Keys:", []constructor{
+			newKey,
+			newGuardian,
+			newHalt,
+			newRecover,
+			newEpoch,
+		}},
 		{"Groups and memories:", []constructor{}},
 	}
 }

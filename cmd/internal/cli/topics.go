@@ -45,6 +45,10 @@ func environmentTopic() *cobra.Command {
         the passphrase of your keys, unless --passphrase-file is given
     TRUSTCTL_INVITE_PASSPHRASE
         the passphrase of an invitation, unless --invite-passphrase-file is given
+    TRUSTCTL_NEW_PASSPHRASE
+        the passphrase that "key passwd" sets, unless --new-passphrase-file is given
+    TRUSTCTL_BACKUP_PASSPHRASE
+        the passphrase of a key backup, unless --backup-passphrase-file is given
     NO_COLOR
         print no colours
     XDG_CONFIG_HOME

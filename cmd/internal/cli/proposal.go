@@ -1,0 +1,167 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"trustctl/cmd/internal/app"
+	"trustctl/cmd/internal/render"
+	"trustctl/objects"
+	"trustctl/policy"
+	"trustctl/repo"
+)
+
+// motion is an open proposal, with what it takes to decide on it.
+type motion struct {
+	repo.Proposal
+	approved []string
+	made     objects.Time
+	meaning  string
+}
+
+func motions(v *repo.View) ([]motion, error) {
+	var list []motion
+	pending := v.State.Proposals(v.Now)
+	for i, p := range v.Proposals() {
+		m := motion{Proposal: p, made: pending[i].Time, meaning: meaningOf(v.State, pending[i].Body())}
+		for _, id := range pending[i].Approved {
+			m.approved = append(m.approved, v.State.Name(id))
+		}
+		list = append(list, m)
+	}
+	return list, nil
+}
+
+// meaningOf says what an act would change, where its description leaves that out.
+func meaningOf(s *policy.State, body objects.Body) string {
+	switch b := body.(type) {
+	case *objects.SetRole:
+		if m := s.Member(b.Target); m != nil {
+			return fmt.Sprintf("%s is %s now, and would be %s.", m.Name, article(m.Role), article(b.Role))
+		}
+	case *objects.Prune:
+		return s.Name(b.Target) + " would be out, with their votes, and could open no later bundle."
+	case *objects.Halt:
+		return "Nothing more that " + s.Name(b.Target) + " signs would count, until they are recovered."
+	case *objects.Suspend:
+		return s.Name(b.Target) + " would be in S3, and could only read, revoke, leave and look after their keys."
+	case *objects.Recover:
+		return fmt.Sprintf("Whoever holds the new invitation would become %[1]s. Check with %[1]s in person that they do.", s.Name(b.Target))
+	}
+	return ""
+}
+
+func findMotion(v *repo.View, prefix string) (motion, error) {
+	list, _ := motions(v)
+	ids := make([]objects.ID, len(list))
+	for i, m := range list {
+		ids[i] = m.ID
+	}
+	id, err := repo.Match("open proposal", prefix, slices.Values(ids))
+	if err != nil {
+		return motion{}, objects.ClassUsage.Errorf("%w", err).WithHint("`trustctl proposal list` shows the open ones; a new one comes with its maker's bundle")
+	}
+	return list[slices.Index(ids, id)], nil
+}
+
+func motionColumns() []render.Column[motion] {
+	return append(render.Lift(openProposalColumns(), func(m motion) repo.Proposal { return m.Proposal }),
+		render.Texts("approved_by", func(m motion) []string { return m.approved }).Detail(),
+		render.Time("expires", func(m motion) time.Time { return moment(m.made + policy.ProposalLife) }).Detail())
+}
+
+func completeProposals(e *app.Env) cobra.CompletionFunc {
+	return completeFrom(e, func(*cobra.Command) (ids []string, err error) {
+		list, err := query(e, motions)
+		for _, m := range list {
+			ids = append(ids, m.ID.Short())
+		}
+		return ids, err
+	})
+}
+
+func newProposal(e *app.Env) *cobra.Command {
+	cmd := app.Parent("proposal", "See and approve the acts that need more than one signer",
+		newProposalList(e), newProposalShow(e), newProposalApprove(e))
+	cmd.Long = `Some acts need more than half of the owners, or of the owners and admins together. The
+command for such an act makes a proposal, which travels in bundles like any news, and takes
+effect with the approval that makes a majority. It stays open for 90 days.`
+	return cmd
+}
+
+func newProposalList(e *app.Env) *cobra.Command {
+	cmd := &cobra.Command{Use: "list", Short: "List the open proposals", Example: app.Examples("trustctl proposal list")}
+	out := e.Printer(cmd)
+	cmd.RunE = func(*cobra.Command, []string) error {
+		list, err := query(e, motions)
+		if err != nil {
+			return err
+		}
+		if len(list) == 0 && out.ForPeople() {
+			e.Say("No proposal is open.")
+			return nil
+		}
+		return render.List(out, motionColumns(), list)
+	}
+	return cmd
+}
+
+func newProposalShow(e *app.Env) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:               "show ID",
+		Short:             "Say in words what a proposal would change, and who has approved it",
+		Example:           app.Examples("trustctl proposal show 3fa9"),
+		ValidArgsFunction: completeProposals(e),
+	}
+	out := e.Printer(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		m, err := query(e, func(v *repo.View) (motion, error) { return findMotion(v, args[0]) })
+		if err != nil {
+			return err
+		}
+		return render.Report(out, motionColumns(), m, func(p *render.Page) {
+			p.Styled(render.Bold, "Proposal %s: %s.", m.ID.Short(), m.Action)
+			if m.meaning != "" {
+				p.Line("%s", m.meaning)
+			}
+			p.Line("It has %d of the %d approvals that it needs, and is open until %s.", m.Approvals, m.Needed, m.made+policy.ProposalLife)
+			if len(m.approved) > 0 {
+				p.Line("Approved by %s.", everyName(m.approved))
+			}
+			p.Line("%s can run `trustctl proposal approve %s`.", render.Join(m.Awaited, "or"), m.ID.Short())
+		})
+	}
+	return cmd
+}
+
+func newProposalApprove(e *app.Env) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:               "approve ID",
+		Short:             "Add your signature to a proposal",
+		Long:              "Add your signature to a proposal. If that makes a majority it takes effect, and\n--dry-run says beforehand whose standing or membership would change.",
+		Example:           app.Examples("trustctl proposal approve 3fa9 --dry-run", "trustctl proposal approve 3fa9"),
+		ValidArgsFunction: completeProposals(e),
+	}
+	c := addChange(e, cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		var m motion
+		report, err := c.update(func(t *repo.Tx) (err error) {
+			if m, err = findMotion(&t.View, args[0]); err == nil {
+				_, err = t.Do(&objects.Approve{Proposal: m.ID})
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		o := outcomeOf(report)
+		if o.hints = []string{sendBundle}; len(report.Proposals) == 0 {
+			o.lead = []string{fmt.Sprintf("The proposal to %s has its majority, and takes effect.", m.Action)}
+		}
+		return c.tell(o)
+	}
+	return cmd
+}
