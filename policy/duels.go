@@ -104,7 +104,9 @@ func (a *act) sameSigner(b *act) bool {
 func (a *act) void(cause *act) {
 	a.fate = falls
 	for _, sig := range a.signatures {
-		sig.fate, sig.cause = falls, cause
+		if pending(sig) {
+			sig.fate, sig.cause = falls, cause
+		}
 	}
 }
 

@@ -56,12 +56,12 @@ func newHearing(m *model, base *club, deeds []*deed) *hearing {
 		seenBy := func(d *deed, among []*deed) []*deed {
 			return filter(among, func(s *deed) bool { return s != d && m.saw(d.ID, s.ID) })
 		}
-		witnesses, retries := a.deeds, filter(a.deeds, func(d *deed) bool { return len(a.deeds) > 1 && len(a.seats(seenBy(d, a.deeds))) >= d.needed })
+		witnesses, retries := a.deeds, filter(a.deeds, func(d *deed) bool { return len(a.deeds) > 1 && len(a.seats(seenBy(d, a.deeds))) >= a.needed() })
 		if impartial := filter(a.deeds, func(d *deed) bool { return !loses(d) || slices.Contains(retries, d) }); a.enough(impartial) {
 			witnesses = impartial
 		}
 		for _, d := range filter(valid, loses) {
-			seen := slices.ContainsFunc(witnesses, func(w *deed) bool { return m.saw(w.ID, d.ID) })
+			seen := d.act == a.id || slices.ContainsFunc(witnesses, func(w *deed) bool { return m.saw(w.ID, d.ID) })
 			if aware := retries == nil && a.enough(seenBy(d, a.deeds)) || seenBy(d, retries) != nil; !seen && !aware {
 				h.threats[d] = append(h.threats[d], a)
 			}
@@ -182,7 +182,9 @@ func (h *hearing) void(acts ...*motion) {
 	for _, a := range acts {
 		a.stands = no
 		for _, d := range a.deeds {
-			h.stands[d] = no
+			if h.stands[d] == maybe {
+				h.stands[d] = no
+			}
 		}
 	}
 }

@@ -1,6 +1,10 @@
 package policy
 
-import "trustctl/objects"
+import (
+	"slices"
+
+	"trustctl/objects"
+)
 
 // view is the state of authority that some authors had seen.
 type view struct {
@@ -10,19 +14,40 @@ type view struct {
 	users int
 }
 
+// junction is a past that had to be merged: all that some nodes had seen.
+type junction struct {
+	heads []*node
+	view  *view
+}
+
+func (j junction) holds(n *node) bool {
+	return slices.ContainsFunc(j.heads, func(head *node) bool { return head.saw(n) })
+}
+
+func (j junction) precedes(n *node) bool {
+	return !slices.ContainsFunc(j.heads, func(head *node) bool { return !n.saw(head) })
+}
+
+// pasts is what has been worked out of the pasts in a stretch.
+type pasts struct {
+	before    *State
+	after     map[*node]*view
+	governing []*node
+	junctions []junction
+}
+
 // judgeStretch judges each object of a stretch in its own past: the state
 // before the stretch, and those objects of the stretch from which it descends.
 //
 // An object with one parent sees what the parent saw, and the parent. Only
 // where histories join does the past have to be merged anew.
 func (s *State) judgeStretch(stretch []*node) {
-	after := make(map[*node]*view, len(stretch))
-	var governing []*node
+	p := pasts{before: s, after: make(map[*node]*view, len(stretch))}
 	for _, n := range stretch {
-		v := s.viewFor(n, after, governing)
+		v := p.of(n)
 		v.state.judgeNode(n, s.run)
 		if n.governs() {
-			governing = append(governing, n)
+			p.governing = append(p.governing, n)
 			if v.users > 0 {
 				v.users++ // for good, since the new view reads through it
 				v = &view{state: v.state.overlay(), size: v.size}
@@ -30,16 +55,17 @@ func (s *State) judgeStretch(stretch []*node) {
 			v.size++
 			v.state.applyAlone(n)
 		}
-		after[n] = v
+		p.after[n] = v
 		v.users += len(n.children)
 	}
 }
 
-func (s *State) viewFor(n *node, after map[*node]*view, governing []*node) *view {
+// of returns the past of n.
+func (p *pasts) of(n *node) *view {
 	var widest *view
 	agree := true
-	for _, p := range n.parents {
-		if v := after[p]; v != nil {
+	for _, parent := range n.parents {
+		if v := p.after[parent]; v != nil {
 			v.users--
 			agree = agree && (widest == nil || v == widest)
 			if widest == nil || v.size > widest.size {
@@ -48,23 +74,32 @@ func (s *State) viewFor(n *node, after map[*node]*view, governing []*node) *view
 		}
 	}
 	if widest == nil {
-		return &view{state: s.overlay()}
+		return &view{state: p.before.overlay()}
 	}
 	if agree {
 		return widest
 	}
-	var seen []*node
-	for _, g := range governing {
-		if n.saw(g) {
-			seen = append(seen, g)
-		}
-	}
+	seen := without(p.governing, func(g *node) bool { return !n.saw(g) })
 	if len(seen) == widest.size {
 		return widest
 	}
-	merged := s.overlay()
-	s.decide(seen).apply(merged)
-	return &view{state: merged, size: len(seen)}
+	base, rest := p.start(n, seen)
+	v := &view{state: base.overlay(), size: len(seen), users: 1}
+	base.decide(rest).apply(v.state)
+	p.junctions = append(p.junctions, junction{without(n.parents, func(parent *node) bool { return p.after[parent] == nil }), v})
+	return v
+}
+
+// start looks for a recent junction that nothing else which n had seen reaches
+// across, and returns it with what is left to merge. Without it, one straggler
+// would have every later join merge the whole era again.
+func (p *pasts) start(n *node, seen []*node) (*State, []*node) {
+	for _, j := range slices.Backward(latest(p.junctions, 8)) {
+		if j.precedes(n) && !slices.ContainsFunc(seen, func(g *node) bool { return !j.holds(g) && !j.precedes(g) }) {
+			return j.view.state, without(seen, j.holds)
+		}
+	}
+	return p.before, seen
 }
 
 // governs reports whether n can change anybody's authority.

@@ -141,16 +141,17 @@ func (r *replica) run(s *policy.State, history []*objects.Object) (err error) {
 	return err
 }
 
-// add appends an object that was made here, on top of every head.
-func (r *replica) add(o *objects.Object) error {
+// add appends a step that was made here, on top of every head.
+func (r *replica) add(step ...*objects.Object) error {
 	s := r.state()
-	switch err := s.Append(o); {
-	case errors.Is(err, policy.ErrReplay):
-		return r.receive(o.Time, o)
-	case err != nil:
-		return err
+	for _, o := range step {
+		if err := s.Append(o); errors.Is(err, policy.ErrReplay) {
+			return r.merge(step)
+		} else if err != nil {
+			return err
+		}
 	}
-	r.log = append(slices.Clip(r.log), o)
+	r.log = slices.Concat(r.log, step)
 	r.pauses = append(slices.Clip(r.pauses), pause{r.pauses[len(r.pauses)-1].rows.flushed(s), len(r.log)})
 	return nil
 }

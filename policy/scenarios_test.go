@@ -79,6 +79,8 @@ func TestConflictsBeyondTheScenarios(t *testing.T) {
 		{"approving one's own removal shields nothing", "P Q M", "p: O prune Q\nP approve p || x: Q prune M; Q approve p", "Q out; M in; x void", ""},
 		{"a failed attempt shields nothing", "P Q M", "p: O prune Q; P approve p || P rotate\nP approve p || x: Q prune M\nO merge ^found", "Q out; M in; x void", ""},
 		{"a target signs in place of a cut signer", "P Q", "p: O prune Q; P approve p || P rotate\nQ approve p\nO merge ^found", "Q out", ""},
+		{"a target's approval outlasts a cut one", "P Q", "p: P prune Q\nO approve p || Q approve p; O rotate", "Q out; p live", ""},
+		{"a majority that grew meanwhile", "A M", "O role A owner; x: A vote M || p: O recover A @9\nA approve p @9\nO merge ^found", "A >M; x live", ""},
 		{"a promotion cuts the invitation's key", "M", "i: M invite X\nX rotate; O role X admin\nx: X leave ^i", "X admin active; x void", ""},
 		{"a late act from an earlier term", "K A M", "O role A member; K checkpoint bare; O role A admin; K checkpoint bare\nx: A prune M ^start", "M in; x void", ""},
 		{"suspension cuts votes but not revocations", "M N", "M vote O\nO suspend M || x: M vote N; M revoke O", "M S3 >; x void", ""},

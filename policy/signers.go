@@ -13,7 +13,7 @@ func (a *act) takes() []right {
 	set := map[right]bool{}
 	taken = nil
 	for _, sig := range a.signatures {
-		sig.retry = len(a.seats(sig.follows)) >= sig.claim.needed()
+		sig.retry = len(a.seats(sig.follows)) >= a.needed
 		for _, r := range sig.claim.takes {
 			if !set[r] {
 				set[r], taken = true, append(taken, r)
@@ -34,7 +34,7 @@ func (sig *signature) follows(other *signature) bool { return other != sig && si
 // concurrent reports whether the act had not seen sig, nor sig the act. To have
 // seen only an attempt that failed is not to have seen the act.
 func (a *act) concurrent(sig *signature) bool {
-	if slices.ContainsFunc(a.witnesses, func(w *signature) bool { return w.saw(sig.node) }) {
+	if sig.act == a || slices.ContainsFunc(a.witnesses, func(w *signature) bool { return w.saw(sig.node) }) {
 		return false
 	}
 	if slices.ContainsFunc(a.signatures, func(other *signature) bool { return other.retry }) {

@@ -105,23 +105,25 @@ func (sim *simulation) step() {
 
 // command has members act on a replica as an honest client lets them, in one step.
 func (sim *simulation) command(r *replica, now objects.Time) {
-	for made, tries := 0, 0; tries < 12 && (made == 0 || made == 1 && sim.IntN(4) == 0); tries++ {
+	var step []*objects.Object
+	before := *r
+	for tries := 0; tries < 12 && (step == nil || len(step) == 1 && len(r.state().Tally().Heads) == 1 && sim.IntN(4) == 0); tries++ {
 		s := r.state()
 		h, body := sim.invent(s, sim.somebody(s), now)
 		var err error
 		if h.Term, err = s.Term(h, body); err != nil {
 			continue
 		}
-		h.Continues = made > 0
-		o := sim.sign(h, body)
-		if err := r.add(o); errors.As(err, new(*policy.Denial)) {
+		h.Continues = step != nil
+		o, next := sim.sign(h, body), before
+		if err := next.add(append(step, o)...); errors.As(err, new(*policy.Denial)) {
 			if verdict := sim.rebuild(sim.past(o.ID)).Verdict(o.ID); verdict.Status == policy.Live {
 				sim.t.Fatalf("Append refuses what Replay accepts: %v", err)
 			}
 			sim.all = sim.all[:len(sim.all)-1]
 		} else {
 			sim.must(err)
-			made++
+			*r, step = next, append(step, o)
 		}
 	}
 }
