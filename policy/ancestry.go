@@ -32,6 +32,7 @@ func locate(stretch []*node) {
 		}
 		if len(inside) > 1 || len(inside) == 1 && at.chain != inside[0].chain {
 			at.others = joined(inside)
+			n.effort.spend(len(at.others) * (chainSteps + len(inside)*lookSteps))
 		}
 		at.chain.length++
 		at.index = at.chain.length
@@ -55,6 +56,7 @@ func joined(places []place) map[*chain]int {
 
 // saw reports whether other is n or one of its ancestors.
 func (n *node) saw(other *node) bool {
+	n.effort.spend(lookSteps)
 	if n.place.chain == other.place.chain {
 		return other.place.index <= n.place.index
 	}

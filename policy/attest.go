@@ -75,6 +75,9 @@ type Evidence func(objects.ID) *objects.Object
 // objects that come with it, and returns its state. What no object proves, such
 // as roles and grace deadlines, rests on the keeper's word.
 func Attest(base Base, evidence Evidence) (*State, error) {
+	if err := base.Snapshot.checkEncoding(); err != nil && !SnapshotHash(base.Object).IsZero() {
+		return nil, base.unusable(err)
+	}
 	s, err := base.open()
 	if err != nil || SnapshotHash(base.Object).IsZero() {
 		return s, err

@@ -127,6 +127,7 @@ func (s *State) convene(nodes []*node) *trial {
 			}
 			for _, a := range takers[h.right] {
 				if a.concurrent(sig) {
+					sig.effort.spend(placeSteps)
 					sig.threats, a.cuts, t.contested = append(sig.threats, threat{h.right, a}), true, true
 				}
 			}
@@ -180,6 +181,7 @@ func uncut(sig *signature) bool   { return sig.fate != falls }
 // advance decides what can be decided of the act, and reports whether anything was.
 func (a *act) advance() (progress bool) {
 	for _, sig := range a.signatures {
+		sig.effort.spend(lookSteps + len(sig.threats))
 		if sig.fate == undecided {
 			sig.advance()
 			progress = progress || sig.fate != undecided

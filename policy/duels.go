@@ -113,6 +113,7 @@ func (a *act) void(cause *act) {
 // threatens reports whether a would cut a signature of b that is still undecided.
 func (a *act) threatens(b *act) bool {
 	return slices.ContainsFunc(b.signatures, func(sig *signature) bool {
+		sig.effort.spend(lookSteps + len(sig.threats)/4)
 		return pending(sig) && slices.ContainsFunc(sig.threats, func(t threat) bool { return t.act == a })
 	})
 }
@@ -122,6 +123,7 @@ func (a *act) foundation() []*act {
 	base := []*act{a}
 	for i := 0; i < len(base); i++ {
 		for _, sig := range base[i].signatures {
+			sig.effort.spend(len(base))
 			for _, grant := range sig.doubts() {
 				if !slices.Contains(base, grant) {
 					base = append(base, grant)
@@ -145,6 +147,7 @@ func (sig *signature) doubts() (grants []*act) {
 // awaits returns the undecided acts on which the fate of a depends.
 func (a *act) awaits() (acts []*act) {
 	for _, sig := range a.signatures {
+		sig.effort.spend(lookSteps * (1 + len(sig.threats)))
 		for _, t := range sig.threats {
 			if pending(sig) && t.act.fate == undecided {
 				acts = append(acts, t.act)

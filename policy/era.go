@@ -60,9 +60,14 @@ func (s *State) merge(r *run, history []*objects.Object, punctual bool) error {
 }
 
 func (s *State) ordered(era []*objects.Object, punctual bool) []*node {
-	return order(era, s.circle.Clock, func(o *objects.Object) bool {
+	s.run.effort.spend(len(era) * placeSteps)
+	nodes := order(era, s.circle.Clock, func(o *objects.Object) bool {
 		return punctual || slices.Contains(o.Parents, s.tally.Checkpoint)
 	})
+	for _, n := range nodes {
+		n.effort = s.run.effort
+	}
+	return nodes
 }
 
 // nextEra picks the checkpoint that continues the chain, and returns it with its
@@ -103,6 +108,7 @@ func (s *State) after(era []*node) *State {
 	}) {
 		return s
 	}
+	s.run.effort.spend(len(era) * trialSteps)
 	view := s.overlay()
 	view.run = &run{rescissions: s.run.rescissions.frozen()}
 	view.applyEra(era)

@@ -13,6 +13,7 @@ func (t *trial) apply(s *State) {
 		a.enacted = false
 	}
 	for _, n := range t.nodes {
+		n.effort.spend(trialSteps)
 		sig := t.signatures[n]
 		switch {
 		case sig == nil:

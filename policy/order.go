@@ -27,6 +27,7 @@ type node struct {
 	claim   *claim
 	verdict *Verdict // set when the object had no authority in its own past
 	lost    []right
+	effort  *effort
 }
 
 // link ties an era's objects to one another.

@@ -10,6 +10,7 @@ import (
 type view struct {
 	state *State
 	size  int // the objects in it that are not inert
+	depth int // the overlays that it reads through
 	// users counts the children that have yet to look at it. The last may change it in place.
 	users int
 }
@@ -45,12 +46,13 @@ func (s *State) judgeStretch(stretch []*node) {
 	p := pasts{before: s, after: make(map[*node]*view, len(stretch))}
 	for _, n := range stretch {
 		v := p.of(n)
+		n.effort.spend(v.depth * layerSteps)
 		v.state.judgeNode(n, s.run)
 		if n.governs() {
 			p.governing = append(p.governing, n)
 			if v.users > 0 {
 				v.users++ // for good, since the new view reads through it
-				v = &view{state: v.state.overlay(), size: v.size}
+				v = &view{state: v.state.overlay(), size: v.size, depth: v.depth + 1}
 			}
 			v.size++
 			v.state.applyAlone(n)

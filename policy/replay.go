@@ -24,6 +24,8 @@ type Options struct {
 	Prefer func(checkpoint objects.ID) int
 	// Until, unless 0, leaves out everything with a later effective time.
 	Until objects.Time
+	// Effort, unless 0, bounds the work: 1 is a few seconds. Past it comes ErrTangled.
+	Effort int
 	// Observe is told of each object in order, with its effective time.
 	Observe func(o *objects.Object, at objects.Time, v Verdict)
 	// Pause is called at a few points, closer together towards the end, from
@@ -44,6 +46,7 @@ type run struct {
 	// next be worth pausing.
 	rest, nextPause int
 	rescissions     *rescissions
+	effort          *effort
 	err             error
 }
 
@@ -53,8 +56,10 @@ const maxResume = 4096
 // Replay returns the state that follows from a base and the objects after it.
 // The parents of each must be among them, or be the base or covered by it; Sift
 // sees to that.
-func Replay(base Base, history []*objects.Object, opts Options) (*State, error) {
+func Replay(base Base, history []*objects.Object, opts Options) (_ *State, err error) {
 	var rs *rescissions
+	work := newEffort(opts.Effort, len(history))
+	defer work.catch(&err)
 	for {
 		s, err := base.open()
 		if err != nil {
@@ -67,7 +72,7 @@ func Replay(base Base, history []*objects.Object, opts Options) (*State, error) 
 		if rs.era = s.tally.Sealed; rs.searching {
 			pass = Options{Prefer: opts.Prefer}
 		}
-		r := &run{Options: pass, covered: &cover{before: base.Snapshot.Covered}, rescissions: rs}
+		r := &run{Options: pass, covered: &cover{before: base.Snapshot.Covered}, rescissions: rs, effort: work}
 		r.applied(base.Object, base.Object.Time, nil)
 		err = s.merge(r, history, false)
 		if !rs.searching || !rs.again(err) {
@@ -79,8 +84,10 @@ func Replay(base Base, history []*objects.Object, opts Options) (*State, error) 
 // Merge adds objects to s. Either s must have just passed a checkpoint, or they
 // must all descend from every head of s; Resumes says whether that is so. After
 // an error, which may be ErrReplay, s must be dropped.
-func (s *State) Merge(history []*objects.Object, opts Options) error {
-	return s.merge(&run{Options: opts}, history, s.tally.Open > 0)
+func (s *State) Merge(history []*objects.Object, opts Options) (err error) {
+	work := newEffort(opts.Effort, len(history))
+	defer work.catch(&err)
+	return s.merge(&run{Options: opts, effort: work}, history, s.tally.Open > 0)
 }
 
 // Resumes reports whether Merge may add history to a state with this tally.

@@ -53,6 +53,7 @@ func (a *act) carried(counts func(*signature) bool) bool {
 
 // seats returns who has signed, each person once.
 func (a *act) seats(counts func(*signature) bool) []*Member {
+	a.signatures[0].effort.spend(len(a.signatures) * lookSteps)
 	seats := slices.Clone(a.earlier)
 	for _, sig := range a.signatures {
 		seat := sig.claim.seat()

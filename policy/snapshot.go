@@ -2,6 +2,7 @@ package policy
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -169,8 +170,7 @@ func (b Base) open() (*State, error) {
 		}
 	}
 	if err != nil {
-		return nil, objects.ClassDamaged.Errorf("history cannot start from %s: %w", b.Object.ID.Short(), err).
-			WithHint("ask the keeper for a new bundle")
+		return nil, b.unusable(err)
 	}
 	if founding {
 		s.forgettable(b.Object.Time)
@@ -179,6 +179,28 @@ func (b Base) open() (*State, error) {
 		s.tally.Sealed = s.circle.Checkpoints
 	}
 	return s, nil
+}
+
+func (b Base) unusable(cause error) error {
+	return objects.ClassDamaged.Errorf("history cannot start from %s: %w", b.Object.ID.Short(), cause).
+		WithHint("ask the keeper for a new bundle")
+}
+
+// checkEncoding refuses a snapshot that is not spelt as Snapshot spells it. One
+// that is cannot take much more memory than its length.
+func (s Snapshot) checkEncoding() error {
+	var body snapshotBody
+	err := objects.Decode(s.State, &body)
+	tables := newState().tables()
+	for i := 0; err == nil && body.Version == snapshotVersion && i < len(body.Rows); i++ {
+		for _, t := range tables {
+			err = cmp.Or(err, t.checkEncoding(body.Rows[i]))
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("its snapshot is malformed: %w", err)
+	}
+	return nil
 }
 
 // restore fills an empty state from a snapshot, which may come from a hostile keeper.

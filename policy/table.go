@@ -164,6 +164,7 @@ type anyTable interface {
 	flush(put func(key, value []byte))
 	snapshot(s *State, fork bool) []snapshotRow
 	restore(r snapshotRow) (bool, error)
+	checkEncoding(r snapshotRow) error
 	proofs() []objects.ID
 	digests(s *State, now objects.Time, add func([]byte))
 }
@@ -207,6 +208,13 @@ func (t *table[K, V]) restore(r snapshotRow) (bool, error) {
 	v := new(V)
 	t.put(t.key.decode(r.Key[1:]), v)
 	return true, objects.DecodeChecked(r.Value, v)
+}
+
+func (t *table[K, V]) checkEncoding(r snapshotRow) error {
+	if len(r.Key) == 0 || r.Key[0] != t.prefix {
+		return nil
+	}
+	return objects.Decode(r.Value, new(V))
 }
 
 func (t *table[K, V]) proofs() (ids []objects.ID) {

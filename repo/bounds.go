@@ -1,6 +1,7 @@
 package repo
 
 import (
+	"errors"
 	"slices"
 
 	"trustctl/objects"
@@ -41,6 +42,20 @@ func (im *importer) trim(m *merge, arriving map[objects.ID]bool) bool {
 		im.arriving = slices.DeleteFunc(im.arriving, func(o *objects.Object) bool { return drop[o.ID] })
 	}
 	return len(drop) > 0
+}
+
+// lookAhead makes sure that objects which wait for their date can be merged
+// when it comes, since they will then be applied whatever the effort.
+func (im *importer) lookAhead(m *merge, arriving map[objects.ID]bool) error {
+	if m.draft.index.Wake == 0 || len(im.arriving) == 0 {
+		return nil
+	}
+	later := *im.session
+	later.at = objects.MaxTime
+	if _, err := im.mergeIn(&later, arriving); errors.Is(err, policy.ErrTangled) {
+		return err
+	}
+	return nil
 }
 
 // floods returns the arriving objects of authors who are past MaxRejectedBytes,

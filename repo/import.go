@@ -1,6 +1,7 @@
 package repo
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"sync"
@@ -48,7 +49,7 @@ func (t *Tx) Import(b *Received, adopt bool) (Imported, error) {
 		if im.accept(m, arriving); im.Adopted {
 			err = im.reapply()
 		}
-		return im.Imported, err
+		return im.Imported, cmp.Or(err, im.receiveContent())
 	}
 }
 
@@ -94,6 +95,14 @@ func (im *importer) plan() (*merge, map[objects.ID]bool, error) {
 	if err == nil && im.trim(m, seen) {
 		m, err = im.merge(seen)
 	}
+	if err == nil {
+		err = im.lookAhead(m, seen)
+	}
+	if errors.Is(err, policy.ErrTangled) {
+		return objects.ClassRefused.Errorf("cannot import the bundle: %w", err).
+			WithHint("nothing was changed; a doctored client can do this, and so can very long work with no checkpoint\n"+
+				"if you trust it, allow more time and memory with `trustctl config set merge-effort %d`", 10*im.session.opts.MergeEffort)
+	}
 	if lie := (*policy.FalseSnapshot)(nil); errors.As(err, &lie) && im.in.Base != nil {
 		lie.Compare(im.in.Base.Snapshot)
 	}
@@ -113,7 +122,12 @@ func (im *importer) object(id objects.ID) *objects.Object {
 
 // merge applies the arriving objects to the repository as it was before the import.
 func (im *importer) merge(arriving map[objects.ID]bool) (*merge, error) {
-	m := im.session.newMerge()
+	return im.mergeIn(im.session, arriving)
+}
+
+func (im *importer) mergeIn(s *session, arriving map[objects.ID]bool) (*merge, error) {
+	m := s.newMerge()
+	m.effort = s.opts.MergeEffort
 	m.theirs, m.adopt = chainOf(im.in.Checkpoint, im.object), im.Adopted
 	m.arriving = func(id objects.ID) bool { return arriving[id] }
 	store := im.session.store

@@ -75,6 +75,10 @@ func (r *Repo) writeKeys(ring *keyring.Ring) error {
 	if err != nil {
 		return err
 	}
+	if len(file) > maxKeyFile {
+		return objects.ClassRefused.Errorf("the key file would grow past its limit of %d MiB", maxKeyFile>>20).
+			WithHint("nothing was changed; hand members their own keys with `trustctl invite`")
+	}
 	if err := durable.WriteFile(r.path(keysFile), func(w io.Writer) error { _, err := w.Write(file); return err }); err != nil {
 		return err
 	}
@@ -127,6 +131,10 @@ func (t *Tx) signer(m *policy.Member) *objects.Signer {
 }
 
 func noKey(m *policy.Member, self bool) error {
+	return refusal{keyProblem(m, self), policy.Unauthenticated}
+}
+
+func keyProblem(m *policy.Member, self bool) *objects.Problem {
 	if self {
 		return objects.ClassNoKey.Errorf("%s's current keys are not in this repository: they have been replaced elsewhere", m.Name).
 			WithHint("if you did not do that, run `trustctl halt %s`, and ask an admin to `trustctl recover` you", m.Name)

@@ -29,6 +29,8 @@ type merge struct {
 	// error; an older one, which was deferred until now, is passed over.
 	arriving func(objects.ID) bool
 	refused  map[objects.ID]bool
+	// effort bounds the work on objects from outside, as in policy.Options.
+	effort int
 }
 
 func (s *session) newMerge() *merge {
@@ -38,6 +40,7 @@ func (s *session) newMerge() *merge {
 func (m *merge) options(list []*objects.Object, ours map[objects.ID]bool) policy.Options {
 	done := 0
 	return policy.Options{
+		Effort: m.effort,
 		Prefer: func(id objects.ID) int {
 			switch {
 			case m.refused[id]:

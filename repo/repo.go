@@ -5,6 +5,10 @@
 //	store    the signed objects, which are the truth (bbolt)
 //	cache    the state that follows from them; it can be deleted at any time (bbolt)
 //	keys     private keys, under a passphrase if there is one
+//	content  the encrypted content of the groups' memories, a file for each version
+//	private  private memories and drafts, likewise
+//	own      postures, opinions, the inbox and the keys of groups
+//	access-log
 //	lock     taken while the others are used
 //	here-*   tells this folder from a copy of it
 //
@@ -44,10 +48,16 @@ type Options struct {
 	Passphrase func() (string, error)
 	// LockTimeout bounds the wait for other processes. The default is 30 seconds.
 	LockTimeout time.Duration
+	// MergeEffort bounds the work of one import, in units of a few seconds. The default is 1.
+	MergeEffort int
 	// KeepHistory leaves erasing to Collect.
 	KeepHistory bool
 	// DryRun makes every change report what it would do, and write nothing.
 	DryRun bool
+	// AccessLog keeps the access log in a circle that is not accountable too.
+	AccessLog bool
+	// Agent, unless nil, narrows what may be done with memories.
+	Agent *Agent
 	// Progress is told how long work is going. A total of 0 is unknown.
 	Progress func(done, total int)
 }
@@ -83,6 +93,7 @@ func newRepo(dir string, opts Options) *Repo {
 		opts.Now = time.Now
 	}
 	opts.LockTimeout = cmp.Or(opts.LockTimeout, 30*time.Second)
+	opts.MergeEffort = cmp.Or(opts.MergeEffort, 1)
 	return &Repo{dir: dir, opts: opts}
 }
 

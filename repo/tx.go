@@ -29,6 +29,7 @@ type Tx struct {
 	allTouched bool
 	excluded   []Logged
 	report     Report
+	desk       *Desk // nil until it is needed
 
 	step       objects.ID // the last object signed, while its step can go on
 	lastSigner *objects.Signer
@@ -100,12 +101,15 @@ func (t *Tx) run(change func(*Tx) error) error {
 		}
 	}
 	if t.session.opts.DryRun {
+		if t.desk != nil {
+			t.desk.tell(before)
+		}
 		return nil
 	}
 	if last := t.State.Tally().Checkpoint; last != before.Tally().Checkpoint {
 		t.meta.Tip = t.State.Checkpoint(t.State.Circle().Checkpoints)
 	}
-	return t.commit()
+	return t.commitAll(before)
 }
 
 // Then calls read with the circle as the whole change leaves it, just before that is written.
@@ -142,6 +146,7 @@ func (t *Tx) DoAs(m *policy.Member, body objects.Body) (objects.ID, error) {
 	m = cmp.Or(t.State.Member(m.ID), m)
 	signer := t.signer(m)
 	if signer == nil {
+		t.noteAct(m.ID, body)
 		return objects.ID{}, noKey(m, m.ID == t.meta.Self)
 	}
 	o, err := t.sign(m.ID, signer, body)
@@ -172,6 +177,7 @@ func (t *Tx) sign(author objects.MemberID, signer *objects.Signer, body objects.
 	if err := t.prepare(); err != nil {
 		return nil, err
 	}
+	t.noteAct(author, body)
 	h := t.header(author, signer.Key())
 	var err error
 	if h.Term, err = t.State.Term(h, body); err != nil {
@@ -220,7 +226,7 @@ func (t *Tx) prepare() error {
 	return nil
 }
 
-// joinHeads makes one head of as many as an object can have as parents.
+// joinHeads makes one head of each run of as many as an object can have as parents.
 func (t *Tx) joinHeads() error {
 	m, err := t.Actor()
 	if err != nil {
@@ -231,12 +237,16 @@ func (t *Tx) joinHeads() error {
 		return noKey(m, m.ID == t.meta.Self)
 	}
 	h := t.header(m.ID, signer.Key())
-	h.Parents = h.Parents[:objects.MaxParents]
-	o, err := objects.Sign(h, &objects.Merge{}, signer)
-	if err != nil {
-		return err
+	for h.Parents = range slices.Chunk(h.Parents, objects.MaxParents) {
+		if len(h.Parents) < objects.MaxParents {
+			break
+		}
+		o, err := objects.Sign(h, &objects.Merge{}, signer)
+		if err != nil {
+			return err
+		}
+		t.fresh = append(t.fresh, o)
 	}
-	t.fresh = append(t.fresh, o)
 	return t.replayAll()
 }
 

@@ -20,6 +20,7 @@ type Settings struct {
 	Format      render.Format
 	GCAuto      bool
 	LockTimeout time.Duration
+	MergeEffort int
 }
 
 // Setting describes one field of [Settings].
@@ -45,6 +46,13 @@ func AllSettings() []Setting {
 			func(s *Settings, text string) (err error) { s.GCAuto, err = ParseBool(text); return err }},
 		{"lock-timeout", "30s", "how long to wait for a busy repository",
 			func(s *Settings, text string) (err error) { s.LockTimeout, err = ParseDuration(text); return err }},
+		{"merge-effort", "1", "how much work one import may take, in units of a few seconds",
+			func(s *Settings, text string) (err error) {
+				if s.MergeEffort, err = ParseCount(text); err == nil && (s.MergeEffort < 1 || s.MergeEffort > 100_000) {
+					err = errors.New("write a number from 1 to 100000")
+				}
+				return err
+			}},
 	}
 }
 

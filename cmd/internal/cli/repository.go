@@ -22,6 +22,7 @@ func repoOptions(e *app.Env) repo.Options {
 		As:  e.Settings.As,
 		// To repo, a timeout of 0 is the default; to a user it is no wait.
 		LockTimeout: max(e.Settings.LockTimeout, time.Millisecond),
+		MergeEffort: e.Settings.MergeEffort,
 		KeepHistory: !e.Settings.GCAuto,
 		Passphrase:  sync.OnceValues(func() (string, error) { return e.Passphrase.Ask("Passphrase for your keys") }),
 	}

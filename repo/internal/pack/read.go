@@ -66,6 +66,9 @@ func (r *reader) record() (recordType, []byte, error) {
 	}
 	// Memory grows with the bytes that really come, not with the length that is claimed.
 	data := make([]byte, min(size, 1<<20))
+	if recordType(t) == contentRecord && size <= 2*objects.MaxBlob {
+		data = make([]byte, size) // growing would take twice as much
+	}
 	_, err = io.ReadFull(r.in, data)
 	if rest := int64(size) - int64(len(data)); err == nil && rest > 0 {
 		buf := bytes.NewBuffer(data)
@@ -103,7 +106,7 @@ func (r *reader) contents(progress Progress) (*Incoming, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t != headerRecord || objects.DecodeChecked(data, &in.Header) != nil || len(in.Heads) > objects.MaxParents {
+	if t != headerRecord || objects.Decode(data, &in.Header) != nil || len(in.Heads) > objects.MaxParents {
 		return nil, errors.New("its header is malformed")
 	}
 	if in.Objects < 0 || in.Objects > MaxObjects {
@@ -151,6 +154,11 @@ func (in *Incoming) take(t recordType, data []byte) error {
 			return errors.New("the object that its history starts from is invalid")
 		}
 		in.Base = &policy.Base{Object: o}
+	case t == contentRecord:
+		if in.Blobs == nil {
+			in.Blobs = new(Spool)
+		}
+		return in.Blobs.add(data)
 	case t == stateRecord && in.Base != nil:
 		in.Base.Snapshot.State = data
 	case t == coveredRecord && in.Base != nil:
