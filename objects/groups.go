@@ -166,3 +166,16 @@ func (b *GroupKeys) check() error {
 	}
 	return nil
 }
+
+// GroupOf returns the group that an act governs, or zero.
+func GroupOf(b Body) ID {
+	if about, ok := b.(interface{ group() ID }); ok {
+		return about.group()
+	}
+	return ID{}
+}
+
+func (b *GroupGrant) group() ID  { return b.Group }
+func (b *GroupVouch) group() ID  { return b.Group }
+func (b *GroupSet) group() ID    { return b.Group }
+func (b *GroupDelete) group() ID { return b.Group }

@@ -15,6 +15,15 @@ type MemberID [16]byte
 
 func (id ID) String() string { return hex.EncodeToString(id[:]) }
 
+// ParseID reads what String wrote.
+func ParseID(s string) (id ID, ok bool) {
+	data, err := hex.DecodeString(s)
+	if err != nil || len(data) != len(id) {
+		return id, false
+	}
+	return ID(data), true
+}
+
 // Short returns the prefix by which people refer to an id.
 func (id ID) Short() string { return hex.EncodeToString(id[:6]) }
 

@@ -59,6 +59,22 @@ type Request struct {
 	Emcon      bool // the member's posture
 }
 
+// Emits reports whether the request is for something signed, which others will see.
+func (r Request) Emits() bool {
+	return r.Into != nil || r.Use == Publish || r.Use == Delete && r.Home != nil
+}
+
+// MayCreateGroup answers whether a member may start a group at the time now.
+func (s *State) MayCreateGroup(id objects.MemberID, now objects.Time) error {
+	if err := s.May(id, Cast); err != nil {
+		return err
+	}
+	if denial := s.needsStanding(id, now); denial != nil {
+		return denial
+	}
+	return nil
+}
+
 // Decide answers a request at the time now. The error is a *Denial, for the
 // first reason that fits. What needs no group needs no place in the circle either.
 func (s *State) Decide(r Request, now objects.Time) error {
@@ -76,7 +92,7 @@ func (s *State) Decide(r Request, now objects.Time) error {
 			}
 		}
 	}
-	emits := r.Into != nil || r.Use == Publish || r.Use == Delete && r.Home != nil
+	emits := r.Emits()
 	if r.Home != nil {
 		need(Attend, r.Home, objects.GroupViewer)
 	}

@@ -29,6 +29,8 @@ type backupContents struct {
 	Circle objects.ID       `cbor:"1,keyasint"`
 	Self   objects.MemberID `cbor:"2,keyasint"`
 	Ring   keyring.Ring     `cbor:"3,keyasint"`
+	// Memories are the blobs of private memories and drafts.
+	Memories [][]byte `cbor:"4,keyasint,omitempty"`
 }
 
 // Backup collects the keys that are here. One for a page leaves out the keys that

@@ -41,12 +41,18 @@ func (t *Tx) Bundle(to *policy.Member) (*Bundle, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := t.mayEmit(); err != nil {
+		return nil, err
+	}
 	if to != nil && !to.Reads(t.Now) {
 		return nil, objects.ClassRefused.Errorf("%s cannot be sent a bundle: they are halted, wait for confirmation, or did not join in time", to.Name).
 			WithHint("`trustctl member show %s` says which", to.Name)
 	}
 	if !b.Last {
 		if err := t.refreshSharedKeys(); err != nil {
+			return nil, err
+		}
+		if err := t.desk.refreshKeys(); err != nil {
 			return nil, err
 		}
 	}
@@ -74,6 +80,7 @@ func (t *Tx) Bundle(to *policy.Member) (*Bundle, error) {
 		}
 		b.pack.Sender = sender
 		t.packHistory(&b.pack, to)
+		t.desk.packContent(&b.pack, to)
 		b.Objects, b.Readers, b.Partial = len(b.pack.Records), len(b.readers), b.pack.Base == nil
 		return nil
 	})

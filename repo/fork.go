@@ -54,7 +54,7 @@ func (r *Repo) Fork(dir string, f Forking) (*Repo, *Split, error) {
 		if err := t.ownKeys(); err != nil {
 			return err
 		}
-		return t.open()
+		return cmp.Or(t.bringAlong(r), t.open())
 	})
 	return next, split, err
 }
@@ -142,7 +142,7 @@ func personal(ring *keyring.Ring, s *policy.State) *keyring.Ring {
 		}
 	}
 	keys := slices.DeleteFunc(slices.Clone(ring.Keys), func(k keyring.Key) bool { return !theirs[k.Public] })
-	return &keyring.Ring{Keys: keys, Masters: slices.Clone(ring.Masters)}
+	return &keyring.Ring{Keys: keys, Masters: slices.Clone(ring.Masters), Vaults: slices.Clone(ring.Vaults)}
 }
 
 // carried returns the keys that move over to the fork s. Members who are added

@@ -99,7 +99,7 @@ func (im *importer) plan() (*merge, map[objects.ID]bool, error) {
 		err = im.lookAhead(m, seen)
 	}
 	if errors.Is(err, policy.ErrTangled) {
-		return objects.ClassRefused.Errorf("cannot import the bundle: %w", err).
+		return nil, nil, objects.ClassRefused.Errorf("cannot import the bundle: %w", err).
 			WithHint("nothing was changed; a doctored client can do this, and so can very long work with no checkpoint\n"+
 				"if you trust it, allow more time and memory with `trustctl config set merge-effort %d`", 10*im.session.opts.MergeEffort)
 	}

@@ -83,6 +83,9 @@ func (t *Tx) invitationKeys(life time.Duration) (keyring.Secret, objects.NewKeys
 
 func (t *Tx) invitation(m *policy.Member, secret keyring.Secret, keys objects.NewKeys) (*Invitation, error) {
 	i := &Invitation{Name: m.Name, Expires: keys.Expires, progress: t.session.opts.Progress}
+	if err := t.mayEmit(); err != nil {
+		return nil, err
+	}
 	// A recovery that awaits approval has given no right to any shared key yet.
 	rightful := t.State.Member(m.ID).Key().Keys == keys.Keys
 	if rightful {
@@ -98,6 +101,7 @@ func (t *Tx) invitation(m *policy.Member, secret keyring.Secret, keys objects.Ne
 			t.packSharedKeys(&i.pack, []*policy.Member{t.State.Member(m.ID)})
 		}
 		t.packHistory(&i.pack, nil)
+		t.desk.packContent(&i.pack, nil)
 		return nil
 	})
 	return i, nil

@@ -31,6 +31,9 @@ func (t *Tx) tidy() error {
 	if err := t.claimKeys(); err != nil {
 		return err
 	}
+	if err := t.followGroups(); err != nil {
+		return err
+	}
 	// Replacing the inviters' key now, and not when it is next needed, keeps the
 	// replacement from pointing at the next inviter.
 	m := t.State.Member(t.meta.Self)

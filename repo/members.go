@@ -51,6 +51,7 @@ func (t *Tx) asInviter(body objects.Body) (*objects.Object, error) {
 		return t.sign(m.ID, signer, body)
 	}
 	if err := t.State.May(m.ID, policy.Invite); err != nil {
+		t.noteAct(m.ID, body)
 		return nil, err
 	}
 	if signer = t.gateSigner(); signer == nil {

@@ -113,7 +113,7 @@ func (r *Repo) MoveOver(m *Move, dir string) (*Repo, error) {
 		if _, err := t.Import(received(m.in), false); err != nil {
 			return err
 		}
-		return t.ownKeys()
+		return errors.Join(t.bringAlong(r), t.ownKeys())
 	})
 	if err != nil && inPlace && durable.Rename(r.dir, dir) == nil {
 		r.dir = dir

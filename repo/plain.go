@@ -36,12 +36,13 @@ type Plain struct {
 	circle, checkpoint objects.ID
 	base               policy.Base
 	records            [][]byte
+	blobs              pack.Blobs // encrypted, as they are stored
 }
 
 // Export returns every object that is stored. It needs no keys.
 func (v *View) Export() *Plain {
 	store := v.session.store
-	p := &Plain{circle: store.meta.Circle, checkpoint: v.State.Checkpoint(v.State.Circle().Checkpoints), base: store.base()}
+	p := &Plain{circle: store.meta.Circle, checkpoint: v.State.Checkpoint(v.State.Circle().Checkpoints), base: store.base(), blobs: v.session.storedBlobs}
 	for _, row := range append(store.rows(retainedPrefix), store.rows(historyPrefix)...) {
 		p.records = append(p.records, row.Value)
 	}
@@ -56,6 +57,11 @@ func (p *Plain) Files() iter.Seq2[string, []byte] {
 	return func(yield func(string, []byte) bool) {
 		for _, raw := range append(slices.Clip(p.records), p.base.Object.Bytes()) {
 			if !yield(plainName(objects.IDOf(raw)), raw) {
+				return
+			}
+		}
+		for id, data := range p.blobs {
+			if !yield(path.Join(contentFolder, id.String()), data) {
 				return
 			}
 		}
@@ -100,7 +106,7 @@ func readPlain(files fs.FS) (*Plain, error) {
 		len(circle) != size || len(base) != size || len(checkpoint) != size {
 		return nil, fmt.Errorf("%s is malformed", PlainIndex)
 	}
-	p := &Plain{circle: objects.ID(circle), checkpoint: objects.ID(checkpoint)}
+	p := &Plain{circle: objects.ID(circle), checkpoint: objects.ID(checkpoint), blobs: plainBlobs(files)}
 	if err := p.readObjects(files, objects.ID(base)); err != nil {
 		return nil, err
 	}
@@ -162,7 +168,9 @@ func ImportPlain(dir string, p *Plain, opts Options) (imported Imported, report 
 			return objects.ClassDamaged.Errorf("the export is from another circle than %s", t.State.Circle().Name).
 				WithHint("import it into a new folder, with -C DIR")
 		}
-		imported, err = t.Import(received(in), false)
+		if imported, err = t.Import(received(in), false); err == nil && t.desk != nil {
+			t.desk.arrived = append(t.desk.arrived, arrival{blobs: p.blobs})
+		}
 		return err
 	}
 	if r, missing := Open(dir, opts); missing == nil {

@@ -27,6 +27,12 @@ type Report struct {
 	Checkpoint bool // this repository signed one
 	Erased     int  // objects
 
+	Groups []GroupNews // after an import
+	// Content and ContentErased count versions whose content has come, or gone.
+	Content, ContentErased int
+	// Copies counts the private memories that a leaver has kept of their own work.
+	Copies int
+
 	proposed []objects.ID
 }
 
@@ -174,7 +180,7 @@ func (t *Tx) findLosses(before *policy.State) {
 		o := x.Object
 		m := before.Member(o.Author)
 		kind := o.Body.Kind()
-		if m == nil || told[o.ID] || kind == objects.KindEpoch || kind == objects.KindGate || kind == objects.KindMerge ||
+		if m == nil || told[o.ID] || kind == objects.KindEpoch || kind == objects.KindGate || kind == objects.KindMerge || kind == objects.KindGroupKeys ||
 			before.Verdict(o.ID).Status != policy.Live || !t.session.store.has(o.ID) || m.ID != t.meta.Self && !t.Holds(m) {
 			continue
 		}

@@ -41,7 +41,7 @@ func (r *Repo) Restore(b *Backup, replace bool, choose func() (string, error)) (
 	if err != nil {
 		return Restored{}, err
 	}
-	_, err = r.Update(func(t *Tx) error { t.restore(b, &restored); return nil })
+	_, err = r.Update(func(t *Tx) error { t.restore(b, &restored); return t.restoreMemories(b.contents.Memories) })
 	restored.SetAside = aside
 	return restored, err
 }
@@ -143,7 +143,7 @@ func Rebuild(dir string, b *Backup, bundle io.Reader, opts Options) (*Repo, Rest
 			return err
 		}
 		t.restore(b, &restored)
-		return nil
+		return t.restoreMemories(b.contents.Memories)
 	})
 	return r, restored, err
 }

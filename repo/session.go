@@ -32,6 +32,8 @@ type session struct {
 	cache *kv.DB
 	// saved is the cache as it is on disk, or would be if the folder could be written.
 	saved *draft
+	// decisions are for the access log.
+	decisions []Decision
 }
 
 // View calls read with the circle as it is now. read may be called again, if the
@@ -72,6 +74,7 @@ func (r *Repo) session(a access, run func(*session) error) (err error) {
 		return err
 	}
 	defer func() { _, _ = s.cache.Close(), s.store.db.Close() }()
+	defer func() { s.log(err) }()
 	defer s.catch(&err)
 	if a.writes {
 		s.sweep()
@@ -104,7 +107,7 @@ func (s *session) catch(err *error) {
 
 // sweep removes what a writer that was killed left half done. It may hold what has since been erased.
 func (s *session) sweep() {
-	for _, name := range []string{storeFile, cacheFile, keysFile} {
+	for _, name := range []string{storeFile, cacheFile, keysFile, ownFile, accessLogFile} {
 		_ = os.Remove(s.path(name + durable.Suffix))
 	}
 	_ = os.RemoveAll(s.path(repairFolder))

@@ -22,8 +22,10 @@ type Split struct {
 	// Doubt says why By's signature may not be theirs, or is empty.
 	Doubt string
 
-	Members                        int
-	Owners, Dropped, Added, Halted []string
+	Members                int
+	Owners, Dropped, Added []string
+	// Halted are halted in the fork, and Unhalted only here.
+	Halted, Unhalted []string
 	// Roles are those who have another role, and Rekeyed those whose keys do not
 	// follow from any that are known here.
 	Roles       []MemberChange
@@ -58,6 +60,7 @@ func (v *View) split(fork *policy.State, root *objects.Object, self objects.Memb
 		s.Dropped, s.Added = appendIf(s.Dropped, c.After == nil, c.Name), appendIf(s.Added, c.Before == nil, c.Name)
 		if c.Before != nil && c.After != nil {
 			s.Roles = appendIf(s.Roles, c.Before.Role != c.After.Role, c)
+			s.Unhalted = appendIf(s.Unhalted, c.Before.Halted && !c.After.Halted, c.Name)
 			s.Rekeyed = appendIf(s.Rekeyed, trace(c.Before, c.After, c.After.Key().Keys.Sign) < 0, c.Name)
 		}
 	}

@@ -41,6 +41,9 @@ func (r *Repo) Verify() (result Verified, err error) {
 	if err == nil {
 		err = r.checkKeyFile()
 	}
+	if err == nil {
+		err = r.verifyContent()
+	}
 	var (
 		damage *kv.Damage
 		lie    *policy.FalseSnapshot

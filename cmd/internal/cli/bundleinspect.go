@@ -111,7 +111,14 @@ func inspect(e *app.Env, name string) (c contents, preview *outcome, refusal, er
 		if err := r.View(func(v *repo.View) error { c = contentsOf(v, bundle); return nil }); err != nil {
 			return err
 		}
-		report, err := r.Update(func(t *repo.Tx) error { _, err := t.Import(bundle, false); return err })
+		report, err := r.Update(func(t *repo.Tx) error {
+			// The bundle itself may bring its sender, or their new keys.
+			imported, err := t.Import(bundle, false)
+			if imported.Sender != "" {
+				c.sender, c.signed = imported.Sender, true
+			}
+			return err
+		})
 		if preview = outcomeOf(report); classOf(err) == objects.ClassRefused {
 			refusal, err = err, nil
 		}

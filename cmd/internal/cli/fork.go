@@ -51,7 +51,7 @@ the new circle. Nothing signed in one circle afterwards counts in the other.`,
 		}); err != nil {
 			return err
 		}
-		lead := fmt.Sprintf("Forked %s, as it was at %s, into %s.", split.From, split.At, dir)
+		lead := fmt.Sprintf("Forked %s, as it was %s, into %s.", split.From, onOrAt(split.At), dir)
 		return tellSplit(c, split, dir, append([]string{lead}, splitNews(split)...),
 			fmt.Sprintf("run `trustctl -C %s bundle create -o FILE`; those who move over run `trustctl join FILE` in their repository", render.Quote(e.Path(args[0]))))
 	}
@@ -130,9 +130,9 @@ func carrySettings(e *app.Env, old string) {
 
 func forkerNews(s *repo.Split) string {
 	if s.Handed {
-		return fmt.Sprintf("This is a fork of %s as it was at %s. It no longer records who forked; %s keeps it now.", s.From, s.At, s.By)
+		return fmt.Sprintf("This is a fork of %s as it was %s. It no longer records who forked; %s keeps it now.", s.From, onOrAt(s.At), s.By)
 	}
-	return fmt.Sprintf("%s forked %s as it was at %s.", s.By, s.From, s.At)
+	return fmt.Sprintf("%s forked %s as it was %s.", s.By, s.From, onOrAt(s.At))
 }
 
 // splitNews says how a fork differs. It leaves no name out, since people decide by it.
@@ -147,7 +147,8 @@ func splitNews(s *repo.Split) []string {
 		items []string
 	}{
 		{"Left behind", s.Dropped}, {"In it, but not in the old circle", s.Added}, {"Other roles", roles},
-		{"Halted until they are recovered", s.Halted}, {"With keys that the old circle does not know", s.Rekeyed},
+		{"Halted until they are recovered", s.Halted}, {"Halted in the old circle, but not in it", s.Unhalted},
+		{"With keys that the old circle does not know", s.Rekeyed},
 		{"Its seeds", s.Seeds}, {"Votes that only it has", ballotNames(s.Cast)}, {"Votes that it lacks", ballotNames(s.Ended)},
 	} {
 		if len(list.items) > 0 {

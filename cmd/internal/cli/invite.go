@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -89,7 +90,7 @@ Whoever may recover a member could also take their place, so everyone is told.`,
 // remainderNews says what --since could not undo.
 func remainderNews(r repo.Remainder) (lines []string) {
 	if r.Erased && (!r.Known || len(r.Acts) > 0) {
-		lines = append(lines, fmt.Sprintf("History up to %s is erased. Of what the old keys did until then, only votes, the naming of guardians and recorded invitations are rescinded.", r.Until))
+		lines = append(lines, fmt.Sprintf("History is erased as it stood %s. Of what the old keys did by then, only votes, the naming of guardians and recorded invitations are rescinded.", onOrAt(r.Until)))
 	}
 	lines = append(lines, abridged(r.Acts, func(act string) string { return "Could not undo: " + act + "." }, "acts could not be undone; `trustctl log` lists them")...)
 	if r.Erased && !r.Known {
@@ -102,4 +103,12 @@ func remainderNews(r repo.Remainder) (lines []string) {
 		lines = append(lines, fmt.Sprintf("Could not undo: any admissions, since this circle records no inviters. Admitted since then: %s. `trustctl prune` removes a stranger.", everyName(r.Admitted)))
 	}
 	return lines
+}
+
+// onOrAt spells a time for a sentence. An anonymous circle knows only the day.
+func onOrAt(t objects.Time) string {
+	if t == t.StartOfDay() {
+		return "on " + t.UTC().Format(time.DateOnly)
+	}
+	return "at " + t.String()
 }

@@ -18,6 +18,8 @@ type Ring struct {
 	// Masters yield the keys of members who were added by name, so that the ring
 	// stays small however many they are. New members get theirs from the last.
 	Masters []Secret `cbor:"3,keyasint,omitempty"`
+	// Vaults encrypt what only this repository reads, such as private memories. The first is in use.
+	Vaults []Secret `cbor:"4,keyasint,omitempty"`
 }
 
 // Key is a secret, with its public key so that it is quick to find.
@@ -94,6 +96,11 @@ func (r *Ring) Merge(other *Ring) {
 	}
 	for _, s := range other.Epochs {
 		r.AddEpoch(s)
+	}
+	for _, vault := range other.Vaults {
+		if !slices.Contains(r.Vaults, vault) {
+			r.Vaults = append(r.Vaults, vault)
+		}
 	}
 	for _, master := range other.Masters {
 		if !slices.Contains(r.Masters, master) {

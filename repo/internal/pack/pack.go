@@ -5,6 +5,7 @@
 //	header
 //	base, then its snapshot's state and covered ids   (if the reader may lack them)
 //	objects
+//	content     each a version's id, and its blob
 //	signature   by the sender, over a hash of the envelope's preamble and all records before
 package pack
 
@@ -23,6 +24,7 @@ const (
 	coveredRecord
 	objectRecord
 	signatureRecord
+	contentRecord
 )
 
 // Limits on what a pack may hold.
@@ -57,6 +59,10 @@ type Header struct {
 	// Invited stands for the keys that an invitation hands over.
 	Invited keyring.Secret `cbor:"9,keyasint,omitzero"`
 	Objects int            `cbor:"10,keyasint"`
+	// Wants are the versions whose content the sender asks for.
+	Wants []objects.ID `cbor:"11,keyasint,omitempty"`
+	// Transport is the key under which the content of open groups is in this pack.
+	Transport keyring.Secret `cbor:"12,keyasint,omitzero"`
 }
 
 // Outgoing is a pack to write.
@@ -64,6 +70,7 @@ type Outgoing struct {
 	Header
 	Base    *policy.Base
 	Records [][]byte // the objects
+	Blobs   Blobs    // may be nil
 	Signer  *objects.Signer
 }
 
@@ -75,6 +82,7 @@ type Incoming struct {
 	// Valid are the objects. Invalid counts those that are malformed, badly signed or another circle's.
 	Valid   []*objects.Object
 	Invalid int
+	Blobs   *Spool // may be nil
 
 	check *checker // set until Settle
 }

@@ -18,9 +18,11 @@ type writer struct {
 	sum hash.Hash
 }
 
-func (w *writer) record(t recordType, data []byte) {
+func (w *writer) record(t recordType, data []byte) { w.keyedRecord(t, nil, data) }
+
+func (w *writer) keyedRecord(t recordType, key, data []byte) {
 	var buf [1 + binary.MaxVarintLen64]byte
-	for _, part := range [][]byte{binary.AppendUvarint(append(buf[:0], byte(t)), uint64(len(data))), data} {
+	for _, part := range [][]byte{binary.AppendUvarint(append(buf[:0], byte(t)), uint64(len(key))+uint64(len(data))), key, data} {
 		w.sum.Write(part)
 		_, _ = w.out.Write(part)
 	}
@@ -44,6 +46,11 @@ func (o *Outgoing) write(sealed io.WriteCloser, preamble []byte, progress Progre
 	for i, raw := range o.Records {
 		w.record(objectRecord, raw)
 		progress.report(i, len(o.Records))
+	}
+	if o.Blobs != nil {
+		for id, data := range o.Blobs {
+			w.keyedRecord(contentRecord, id[:], data)
+		}
 	}
 	w.record(signatureRecord, o.Signer.Sign("pack", w.sum.Sum(nil)))
 	if err := w.out.Flush(); err != nil {

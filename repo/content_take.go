@@ -1,0 +1,171 @@
+package repo
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"slices"
+
+	"trustctl/objects"
+	"trustctl/policy"
+	"trustctl/repo/internal/blob"
+	"trustctl/repo/internal/keyring"
+	"trustctl/repo/internal/pack"
+)
+
+// arrival is content that has come with some objects.
+type arrival struct {
+	blobs pack.Blobs
+	// transport is the key that an open group's content came under. It is zero for
+	// content from one of the member's own repositories, which is kept as it is.
+	transport keyring.Secret
+}
+
+// receiveContent notes a pack's content and requests, for when the change is settled.
+func (im *importer) receiveContent() error {
+	if len(im.State.Groups()) == 0 && len(im.before.Groups()) == 0 {
+		return nil
+	}
+	d, err := im.Desk()
+	if err != nil {
+		return err
+	}
+	clear(d.keys)
+	d.arrived = append(d.arrived, arrival{blobs: im.in.Blobs.All, transport: im.in.Transport})
+	if im.Sender != "" {
+		d.own.Requests = slices.DeleteFunc(d.own.Requests, func(r peerRequest) bool { return r.Member == im.in.Sender })
+		d.own.Requests = append(d.own.Requests, peerRequest{Member: im.in.Sender, Versions: im.in.Wants[:min(len(im.in.Wants), pack.MaxWants)]})
+	}
+	return nil
+}
+
+// takeIn stores content that belongs to a version, unless a good copy is here.
+// What this replica can open it checks; the rest it relays as it is.
+func (d *Desk) takeIn(a arrival, places map[objects.ID]*place) error {
+	for id, data := range a.blobs {
+		v := d.State.Version(id)
+		if v == nil || int64(len(data)) != v.Size || !blob.Sound(data) || places[v.Group].departed && places[v.Group].copiers == nil {
+			continue
+		}
+		g, name := d.State.Group(v.Group), blob.KeyName(bytes.NewReader(data))
+		keys := d.groupKeys(g)
+		switch {
+		case d.hasGood(g, v, name):
+			continue
+		case g.Open && a.transport != (keyring.Secret{}):
+			o, err := openBlob(blob.Keys{}.Add(a.transport), v, data)
+			if err != nil || d.session.keyless {
+				continue
+			}
+			data = blob.Seal(d.vault(), o.encoded, o.content)
+		case holdsKey(keys, name):
+			if _, err := openBlob(keys, v, bytes.Clone(data)); err != nil {
+				continue
+			}
+		case places[g.ID].spent[name]:
+			continue
+		}
+		if err := errors.Join(d.put(contentName(id), data), d.put(contentName(id)+wantMark, nil)); err != nil {
+			return err
+		}
+		d.touch(g, id)
+		d.tx.report.Content++
+	}
+	return nil
+}
+
+// hasGood reports whether the copy that is here is as good as one under the named key.
+func (d *Desk) hasGood(g *policy.Group, v *policy.Version, name objects.ID) bool {
+	data, err := d.bytesOf(contentName(v.ID))
+	if err != nil || !blob.Sound(data) {
+		return false
+	}
+	keys, ours := d.groupKeys(g), blob.KeyName(bytes.NewReader(data))
+	if holdsKey(keys, ours) {
+		_, err = openBlob(keys, v, data)
+		return err == nil
+	}
+	return !g.Open && !holdsKey(keys, name) && g.KeyVersion(ours) >= g.KeyVersion(name)
+}
+
+// storedBlobs yields the content that is in a repository's folder.
+func (r *Repo) storedBlobs(yield func(objects.ID, []byte) bool) {
+	ids, _ := r.listIDs(contentFolder)
+	for _, id := range ids {
+		if data, err := readBlob(r.path(contentName(id))); err == nil && !yield(id, data) {
+			return
+		}
+	}
+}
+
+// plainBlobs yields the content in an export.
+func plainBlobs(files fs.FS) pack.Blobs {
+	return func(yield func(objects.ID, []byte) bool) {
+		entries, _ := fs.ReadDir(files, contentFolder)
+		for _, e := range entries {
+			id, ok := objects.ParseID(e.Name())
+			if data, err := readBounded(files, contentFolder+"/"+e.Name(), objects.MaxBlob); ok && err == nil && !yield(id, data) {
+				return
+			}
+		}
+	}
+}
+
+// bringAlong gives a fork's new repository the memories and own business of the old one.
+func (t *Tx) bringAlong(old *Repo) error {
+	d, err := t.Desk()
+	if err != nil {
+		return err
+	}
+	theirs, err := readOwn(old.path(ownFile))
+	if err != nil {
+		return err
+	}
+	d.own.Stances, d.own.Opinions, d.own.Groups = theirs.Stances, theirs.Opinions, theirs.Groups
+	clear(d.keys)
+	d.arrived = append(d.arrived, arrival{blobs: old.storedBlobs})
+	ids, err := old.listIDs(privateFolder)
+	for _, id := range ids {
+		data, err := readBlob(old.path(privateName(id)))
+		if err == nil {
+			err = d.put(privateName(id), data)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return err
+}
+
+// restoreMemories puts back the private memories of a backup.
+func (t *Tx) restoreMemories(blobs [][]byte) error {
+	d, err := t.Desk()
+	if err != nil {
+		return err
+	}
+	clear(d.keys)
+	for _, data := range blobs {
+		var p privateVersion
+		if encoded, err := d.vaults().Label(bytes.NewReader(data)); err == nil && objects.DecodeChecked(encoded, &p) == nil {
+			d.staged[privateName(p.ID)] = data
+		}
+	}
+	return nil
+}
+
+// verifyContent checks every blob against its checksum, which needs no key.
+func (r *Repo) verifyContent() error {
+	for _, folder := range []string{contentFolder, privateFolder} {
+		ids, err := r.listIDs(folder)
+		if err != nil {
+			return err
+		}
+		for _, id := range ids {
+			if data, err := readBlob(r.path(folder + "/" + id.String())); err != nil || !blob.Sound(data) {
+				return objects.ClassFailedCheck.Errorf("the content of the memory %s is damaged", id.Short()).
+					WithHint("a full bundle replaces a shared one, and a key backup made with --memories a private one; or remove it from %s", r.path(folder))
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,76 @@
+package pack
+
+import (
+	"errors"
+	"iter"
+	"os"
+	"runtime"
+
+	"trustctl/objects"
+)
+
+// MaxWants bounds the versions whose content one bundle asks for.
+const MaxWants = 10_000
+
+// spoolAfter is how many bytes of content a pack keeps in memory.
+const spoolAfter = 4 << 20
+
+// Blobs yields encrypted content by the id of its version, one at a time.
+type Blobs = iter.Seq2[objects.ID, []byte]
+
+// Spool holds a pack's content until the objects that it belongs to have been judged.
+type Spool struct {
+	entries []spooled
+	file    *os.File // it has no name, where the system allows that
+	size    int64
+}
+
+type spooled struct {
+	id           objects.ID
+	data         []byte
+	offset, size int64
+}
+
+func (s *Spool) add(record []byte) (err error) {
+	const n = len(objects.ID{})
+	if len(record) <= n || len(record)-n > objects.MaxBlob {
+		return errors.New("it holds content of an impossible length")
+	}
+	e := spooled{id: objects.ID(record[:n]), data: record[n:], offset: s.size, size: int64(len(record) - n)}
+	if s.size += e.size; s.size > spoolAfter {
+		if s.file == nil {
+			if s.file, err = os.CreateTemp("", "trustctl-"); err != nil {
+				return err
+			}
+			if os.Remove(s.file.Name()) != nil {
+				runtime.AddCleanup(s, func(f *os.File) { _, _ = f.Close(), os.Remove(f.Name()) }, s.file)
+			}
+		}
+		_, err = s.file.WriteAt(e.data, e.offset)
+		e.data = nil
+	}
+	s.entries = append(s.entries, e)
+	return err
+}
+
+// Len counts the blobs. A nil Spool has none.
+func (s *Spool) Len() int {
+	if s == nil {
+		return 0
+	}
+	return len(s.entries)
+}
+
+// All yields copies of the blobs.
+func (s *Spool) All(yield func(objects.ID, []byte) bool) {
+	for i := range s.Len() {
+		e := s.entries[i]
+		data := make([]byte, e.size)
+		if copy(data, e.data); e.data == nil {
+			_, _ = s.file.ReadAt(data, e.offset) // what is not read fails the blob's checksum
+		}
+		if !yield(e.id, data) {
+			return
+		}
+	}
+}
