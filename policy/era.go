@@ -79,7 +79,7 @@ func (s *State) nextEra(l lineage, candidates []int, final []bool, punctual bool
 	})
 	for _, candidate := range candidates {
 		checkpoint := l.list[candidate]
-		if s.run.prefer(checkpoint) < 0 || final[candidate] {
+		if s.run.prefer(checkpoint) < 0 || final[candidate] || s.run.err != nil {
 			continue
 		}
 		var marked []int
@@ -88,7 +88,15 @@ func (s *State) nextEra(l lineage, candidates []int, final []bool, punctual bool
 		era := s.ordered(seen[:len(seen)-1], punctual)
 		follows := punctual || slices.Contains(checkpoint.Parents, s.tally.Checkpoint) ||
 			slices.ContainsFunc(era, func(n *node) bool { return !n.late })
-		if follows && s.run.rescissions.accepts(checkpoint.ID, func() bool { return s.after(era).MayCheckpoint(checkpoint.Header) == nil }) {
+		ancestors := func() (list []*objects.Object) {
+			for i, o := range l.list {
+				if final[i] && i != candidate {
+					list = append(list, o)
+				}
+			}
+			return list
+		}
+		if follows && s.endorses(checkpoint, era, ancestors) {
 			return checkpoint, era
 		}
 		for _, i := range marked {
@@ -110,7 +118,7 @@ func (s *State) after(era []*node) *State {
 	}
 	s.run.effort.spend(len(era) * trialSteps)
 	view := s.overlay()
-	view.run = &run{rescissions: s.run.rescissions.frozen()}
+	view.run = new(run)
 	view.applyEra(era)
 	return view
 }

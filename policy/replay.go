@@ -57,16 +57,21 @@ const maxResume = 4096
 // The parents of each must be among them, or be the base or covered by it; Sift
 // sees to that.
 func Replay(base Base, history []*objects.Object, opts Options) (_ *State, err error) {
-	var rs *rescissions
 	work := newEffort(opts.Effort, len(history))
 	defer work.catch(&err)
+	return replay(base, history, opts, work, map[objects.ID]bool{})
+}
+
+// replay makes as many passes as rescissions call for. valid holds the verdicts on checkpoints so far.
+func replay(base Base, history []*objects.Object, opts Options, work *effort, valid map[objects.ID]bool) (*State, error) {
+	var rs *rescissions
 	for {
 		s, err := base.open()
 		if err != nil {
 			return nil, err
 		}
 		if rs == nil {
-			rs = newRescissions(s, history)
+			rs = newRescissions(s, base, history, valid)
 		}
 		pass := opts
 		if rs.era = s.tally.Sealed; rs.searching {

@@ -30,27 +30,37 @@ type rescissions struct {
 	era       uint32 // the number of the last checkpoint with a snapshot that this pass has come to
 	// lapsed are recoveries that rested on what they rescinded. They rescind nothing.
 	lapsed map[objects.ID]bool
-	// final are checkpoints that were valid before a rescission, and so stay valid.
-	final, accepted map[objects.ID]bool
+	// valid holds the verdict on each checkpoint so far, which no later rescission changes.
+	valid map[objects.ID]bool
+	base  Base
 	// vouched holds, for each object that vouches for a member, the member as it saw them.
 	vouched map[objects.ID]*Member
 }
 
 var errRescissionLapsed = errors.New("a recovery rests on what it rescinds")
 
-// newRescissions prepares for a replay of history on top of s.
-func newRescissions(s *State, history []*objects.Object) *rescissions {
-	rescinds := func(body objects.Body) bool {
-		b, ok := body.(*objects.Recover)
-		return ok && b.Since != 0
-	}
-	rs := &rescissions{lapsed: map[objects.ID]bool{}, final: map[objects.ID]bool{}, accepted: map[objects.ID]bool{}}
-	rs.vouched = map[objects.ID]*Member{}
-	rs.searching = slices.ContainsFunc(history, func(o *objects.Object) bool { return rescinds(o.Body) })
+// newRescissions prepares for a replay of history on top of s, which is base opened.
+func newRescissions(s *State, base Base, history []*objects.Object, valid map[objects.ID]bool) *rescissions {
+	rs := &rescissions{lapsed: map[objects.ID]bool{}, valid: valid, base: base, vouched: map[objects.ID]*Member{}}
+	rs.searching = slices.ContainsFunc(history, func(o *objects.Object) bool { return rescinding(o.Body) })
 	for _, p := range s.proposals.unordered {
-		rs.searching = rs.searching || rescinds(p.Body())
+		rs.searching = rs.searching || rescinding(p.Body())
 	}
 	return rs
+}
+
+func rescinding(body objects.Body) bool {
+	b, ok := body.(*objects.Recover)
+	return ok && b.Since != 0
+}
+
+// mayRescind reports whether o, coming after s, proposes or approves a recovery that rescinds.
+func (s *State) mayRescind(o *objects.Object) bool {
+	if b, ok := o.Body.(*objects.Approve); ok {
+		p := s.proposals.get(b.Proposal)
+		return p != nil && p.Kind == objects.KindRecover && rescinding(p.Body())
+	}
+	return rescinding(o.Body)
 }
 
 // rescind is called when a recovery that rescinds takes effect.
@@ -68,9 +78,6 @@ func (s *State) rescind(x rescission) {
 	default:
 		x.after = s.tally.Sealed
 		rs.known = append(rs.known, x)
-		for id := range rs.accepted {
-			rs.final[id] = true
-		}
 		s.stop(ErrReplay)
 	}
 }
@@ -88,7 +95,6 @@ func (rs *rescissions) again(err error) bool {
 		return false
 	}
 	rs.met = 0
-	clear(rs.accepted)
 	return true
 }
 
@@ -97,23 +103,39 @@ func (rs *rescissions) ahead() bool {
 	return rs != nil && rs.met < len(rs.known) && rs.known[rs.met].after <= rs.era
 }
 
-// frozen returns a copy for an overlay, which meets no rescission.
-func (rs *rescissions) frozen() *rescissions {
+// endorses reports whether a checkpoint's signer had the right to it. That depends
+// on its ancestors alone: on the rescissions among them, and on no others.
+func (s *State) endorses(checkpoint *objects.Object, era []*node, ancestors func() []*objects.Object) bool {
+	rs := s.run.rescissions
+	rescinds := slices.ContainsFunc(era, func(n *node) bool { return s.mayRescind(n.Object) })
 	if rs == nil {
-		return nil
+		if rescinds {
+			s.stop(ErrReplay)
+		}
+		return !rescinds && s.after(era).MayCheckpoint(checkpoint.Header) == nil
 	}
-	return new(*rs)
+	valid, judged := rs.valid[checkpoint.ID]
+	switch {
+	case judged:
+	case rs.met < len(rs.known):
+		s.stop(errRescissionLapsed) // it was found before this checkpoint was reached
+		return false
+	case rescinds:
+		past, err := replay(rs.base, ancestors(), Options{Prefer: rs.followed}, s.run.effort, rs.valid)
+		valid = err == nil && past.MayCheckpoint(checkpoint.Header) == nil
+	default:
+		valid = s.after(era).MayCheckpoint(checkpoint.Header) == nil
+	}
+	rs.valid[checkpoint.ID] = valid
+	return valid
 }
 
-func (rs *rescissions) accepts(checkpoint objects.ID, valid func() bool) bool {
-	if rs == nil {
-		return valid()
+// followed prefers the checkpoints that the replay has passed, and shuts out the rest.
+func (rs *rescissions) followed(checkpoint objects.ID) int {
+	if rs.valid[checkpoint] {
+		return 0
 	}
-	rs.accepted[checkpoint] = rs.final[checkpoint] || valid()
-	if !rs.accepted[checkpoint] {
-		delete(rs.accepted, checkpoint)
-	}
-	return rs.accepted[checkpoint]
+	return -1
 }
 
 // judge judges n in its past. An act that vouches for a member goes on seeing
