@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -13,6 +14,7 @@ import (
 	"trustctl/cmd/internal/view"
 	"trustctl/cmd/internal/votesfile"
 	"trustctl/objects"
+	"trustctl/repo"
 )
 
 // completeFrom offers those of a list of words that begin as typed. It stays
@@ -85,4 +87,60 @@ func namesInFile(e *app.Env, cmd *cobra.Command, name string) ([]string, error) 
 		return nil, err
 	}
 	return file.Names, nil
+}
+
+func completeGroups(e *app.Env) cobra.CompletionFunc {
+	return completeFrom(e, func(*cobra.Command) ([]string, error) {
+		return query(e, func(v *repo.View) (names []string, _ error) {
+			for _, g := range v.State.Groups() {
+				names = append(names, g.Name)
+			}
+			return names, nil
+		})
+	})
+}
+
+// completeMemories offers the ids of the current versions, with their titles. That
+// needs the keys, so behind a passphrase it offers only the ids of what is in groups.
+func completeMemories(e *app.Env) cobra.CompletionFunc {
+	return func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+		titles := map[string]string{}
+		offered, directive := completeFrom(e, func(*cobra.Command) (ids []string, err error) {
+			list, err := browse(e, repoOptions(e), func(s *repo.Shelf) ([]repo.Memory, error) { return s.List(repo.Selection{}) })
+			if err != nil {
+				return query(e, sharedMemories)
+			}
+			for _, m := range list {
+				ids, titles[m.ID.Short()] = append(ids, m.ID.Short()), strings.Map(inert, m.Title)
+			}
+			return ids, nil
+		})(cmd, args, typed)
+		for i, id := range offered {
+			if titles[id] != "" {
+				offered[i] = cobra.CompletionWithDesc(id, titles[id])
+			}
+		}
+		return offered, directive
+	}
+}
+
+func sharedMemories(v *repo.View) (ids []string, _ error) {
+	m, err := v.Actor()
+	if err != nil {
+		return nil, err
+	}
+	for _, version := range v.State.Versions() {
+		if version.ID == version.Memory && v.State.Reads(v.State.Group(version.Group), m.ID) {
+			ids = append(ids, version.ID.Short())
+		}
+	}
+	return ids, nil
+}
+
+// inert turns whatever a shell or a terminal might obey into a blank.
+func inert(r rune) rune {
+	if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(".,-_", r) {
+		return r
+	}
+	return ' '
 }

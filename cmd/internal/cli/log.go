@@ -87,10 +87,11 @@ func logColumns(withStatus bool) []render.Column[*journal.Line] {
 
 func newShow(e *app.Env) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "show ID",
-		Short:   "Show one signed object",
-		Long:    "Show one signed object, and what became of it. The first few characters of its id will do.",
-		Example: app.Examples("trustctl show 3fa9c2", "trustctl show 3fa9c2 --json"),
+		Use:               "show ID",
+		ValidArgsFunction: cobra.NoFileCompletions,
+		Short:             "Show one signed object",
+		Long:              "Show one signed object, and what became of it. The first few characters of its id will do.",
+		Example:           app.Examples("trustctl show 3fa9c2", "trustctl show 3fa9c2 --json"),
 	}
 	out := e.Printer(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {

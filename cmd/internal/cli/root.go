@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"trustctl/cmd/internal/app"
+	"trustctl/repo"
 )
 
 type constructor func(*app.Env) *cobra.Command
@@ -78,14 +79,26 @@ func sections() []section {
 			newRecover,
 			newEpoch,
 		}},
-		{"Groups and memories:", []constructor{}},
+		{"Groups and memories:", []constructor{
+			newMemory,
+			newGroup,
+			newInbox,
+			newPosture,
+			newOpinion,
+			newAccessLog,
+		}},
 	}
 }
 
-// completers lists what the shell offers for each word of a Use line.
+// completers lists what the shell offers for each word of a Use line. A command
+// whose ID is not a memory's has a completion of its own.
 func completers(e *app.Env) app.Completers {
 	return app.Completers{
 		"NAME":    completeNames(e),
+		"GROUP":   completeGroups(e),
+		"ID":      completeMemories(e),
+		"POSTURE": cobra.FixedCompletions(repo.Postures(), cobra.ShellCompDirectiveNoFileComp),
+		"OPINION": cobra.FixedCompletions(repo.Opinions(), cobra.ShellCompDirectiveNoFileComp),
 		"ROLE":    cobra.FixedCompletions(roleWords(), cobra.ShellCompDirectiveNoFileComp),
 		"SETTING": cobra.FixedCompletions(app.SettingKeys(), cobra.ShellCompDirectiveNoFileComp),
 	}

@@ -49,6 +49,10 @@ func environmentTopic() *cobra.Command {
         the passphrase that "key passwd" sets, unless --new-passphrase-file is given
     TRUSTCTL_BACKUP_PASSPHRASE
         the passphrase of a key backup, unless --backup-passphrase-file is given
+    VISUAL, EDITOR
+        the editor of "memory edit" and "memory merge"
+    XDG_RUNTIME_DIR
+        the folder in memory that holds a text while it is edited, in place of /dev/shm
     NO_COLOR
         print no colours
     XDG_CONFIG_HOME
