@@ -15,9 +15,9 @@ import (
 	"trustctl/policy"
 )
 
-// faults returns how many faults a test injects: share, or else what FAULTS says.
+// faults returns how many faults a test injects: share, or else what TRUSTCTL_TEST_DAMAGE says.
 func faults(share int) int {
-	if n, err := strconv.Atoi(os.Getenv("FAULTS")); err == nil {
+	if n, err := strconv.Atoi(os.Getenv("TRUSTCTL_TEST_DAMAGE")); err == nil {
 		return n
 	}
 	return share

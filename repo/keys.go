@@ -52,7 +52,7 @@ func (r *Repo) unlock() error {
 			WithHint("give the right one in TRUSTCTL_PASSPHRASE, or with --passphrase-file")
 	case errors.Is(err, keyring.ErrNewer):
 		return objects.ClassDamaged.Errorf("cannot read %s: %w", r.path(keysFile), err).WithHint("upgrade trustctl")
-	case errors.Is(err, keyring.ErrDamaged):
+	case errors.Is(err, keyring.ErrDamaged), errors.Is(err, keyring.ErrCostly):
 		return objects.ClassDamaged.Errorf("cannot read %s: %w", r.path(keysFile), err).WithHint(restore)
 	case err != nil:
 		return err

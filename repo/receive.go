@@ -3,6 +3,7 @@ package repo
 import (
 	"errors"
 	"io"
+	"io/fs"
 	"slices"
 
 	"trustctl/objects"
@@ -129,6 +130,10 @@ func unreadable(sort pack.Sort, err error) error {
 	case errors.Is(err, pack.ErrNotForUs):
 		return objects.ClassNoKey.Errorf("no key here opens the bundle: it is from another circle, or you have been removed from this one or halted, or its sender has not yet heard of you").
 			WithHint("ask the sender whether `trustctl member list` shows you, and for a new bundle")
+	case errors.Is(err, pack.ErrLimit), errors.Is(err, keyring.ErrCostly):
+		return damaged.Errorf("cannot read the %s: %w", sort, err).WithHint("nothing was changed; trustctl writes no such file, so ask where it came from")
+	case errors.As(err, new(*fs.PathError)):
+		return explain(err)
 	case errors.Is(err, armor.ErrDamaged):
 		return damaged.Errorf("the %s is damaged: its text has been altered", sort).WithHint(again)
 	}

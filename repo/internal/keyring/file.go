@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"filippo.io/age"
 
@@ -31,6 +32,7 @@ var (
 	ErrPassphrase = errors.New("wrong passphrase")
 	ErrDamaged    = errors.New("it is damaged")
 	ErrNewer      = errors.New("it was written by a later build of trustctl")
+	ErrCostly     = fmt.Errorf("its passphrase has a work factor of more than %d, which would take too much memory", MaxWorkFactor)
 )
 
 // Protected reports whether a key file needs a passphrase.
@@ -72,7 +74,7 @@ func Decode(file []byte, passphrase func() (string, error)) (*Ring, error) {
 	n := len(file) - len(objects.ID{})
 	body, plain := bytes.CutPrefix(file[:n], []byte(plainLine))
 	if !plain {
-		if !Protected(file) {
+		if !Protected(file[:n]) {
 			return nil, ErrNewer
 		}
 		phrase, err := passphrase()
@@ -106,16 +108,23 @@ func Encrypt(w io.Writer, passphrase string) (io.WriteCloser, error) {
 
 // Decrypt opens what Encrypt wrote.
 func Decrypt(r io.Reader, passphrase string) (io.Reader, error) {
+	return decrypt(r, passphrase, MaxWorkFactor)
+}
+
+func decrypt(r io.Reader, passphrase string, maxWorkFactor int) (io.Reader, error) {
 	identity, err := age.NewScryptIdentity(passphrase)
 	if err != nil {
 		return nil, ErrPassphrase
 	}
-	identity.SetMaxWorkFactor(MaxWorkFactor)
+	identity.SetMaxWorkFactor(maxWorkFactor)
 	plain, err := age.Decrypt(r, identity)
-	if noMatch := (*age.NoIdentityMatchError)(nil); errors.As(err, &noMatch) {
+	switch {
+	case err == nil:
+		return plain, nil
+	case errors.As(err, new(*age.NoIdentityMatchError)):
 		return nil, ErrPassphrase
-	} else if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+	case strings.Contains(err.Error(), "work factor too large"): // age has no type for it
+		return nil, ErrCostly
 	}
-	return plain, nil
+	return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 }

@@ -9,7 +9,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math/bits"
+	"strconv"
 	"strings"
 
 	"filippo.io/age"
@@ -73,11 +75,18 @@ func Open(r io.Reader) (*File, error) {
 			return &File{Sort: sort, Reader: in}, err
 		case bytes.HasPrefix(line, start):
 			return nil, ErrTruncated
-		case named && version[0] >= '2' && version[0] <= '9':
+		case named && later(version):
 			return nil, keyring.ErrNewer
 		}
 	}
 	return nil, ErrForeign
+}
+
+// later reports whether the rest of a first line begins with a version after 1.
+func later(rest []byte) bool {
+	digits, _, _ := bytes.Cut(rest, []byte("\n"))
+	version, err := strconv.Atoi(string(digits))
+	return err == nil && version > 1
 }
 
 const wrapSize = 48
@@ -171,7 +180,7 @@ func (f *File) unpack(plain io.Reader, preamble []byte, progress Progress) (*Inc
 // cause sorts what went wrong in reading into what a person can act on. age
 // cannot tell a last chunk that was cut from one that was changed.
 func cause(err error) error {
-	for _, plain := range []error{armor.ErrTruncated, armor.ErrDamaged, armor.ErrTooLarge, ErrBomb, keyring.ErrPassphrase} {
+	for _, plain := range []error{armor.ErrTruncated, armor.ErrDamaged, keyring.ErrPassphrase} {
 		if errors.Is(err, plain) {
 			return plain
 		}
@@ -183,7 +192,8 @@ func cause(err error) error {
 		return ErrTruncated
 	case strings.Contains(err.Error(), "payload chunk"):
 		return fmt.Errorf("%w: it was cut short or altered on its way", keyring.ErrDamaged)
-	case errors.Is(err, keyring.ErrDamaged):
+	case errors.Is(err, keyring.ErrDamaged), errors.Is(err, keyring.ErrCostly), errors.Is(err, ErrLimit), errors.Is(err, armor.ErrTooLarge),
+		errors.As(err, new(*fs.PathError)):
 		return err
 	}
 	return fmt.Errorf("%w: %w", keyring.ErrDamaged, err)

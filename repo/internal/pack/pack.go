@@ -10,6 +10,9 @@
 package pack
 
 import (
+	"crypto/ed25519"
+	"fmt"
+
 	"trustctl/objects"
 	"trustctl/policy"
 	"trustctl/repo/internal/keyring"
@@ -30,17 +33,57 @@ const (
 // Limits on what a pack may hold.
 const (
 	MaxObjects = 16_000_000
-	// MaxRecord bounds a snapshot, and with it every record.
+	// MaxRecord bounds the longest records: a snapshot's state, and the ids that it covers.
 	MaxRecord = 1 << 30
+	// MaxHeader has room for a key that is wrapped for every reader.
+	MaxHeader = 128 << 20
 	// MaxReaders bounds the wrapped keys in a bundle.
 	MaxReaders = 1 << 21
 	// A pack may unpack to Slack, plus MaxRatio times the bytes read so far.
-	// Signatures and ids do not compress, so real ones stay below 4.
-	MaxRatio = 20
+	// Signatures and ids do not compress, so real ones stay below 4, and
+	// the writer pads any that would not.
+	MaxRatio = 5
 	Slack    = 4 << 20
 
 	window = 4 << 20
+	// piece is how much is unpacked between two looks at the ratio.
+	piece = 1 << 20
 )
+
+// check refuses a record by its type and length, before any of it is read.
+func (t recordType) check(size uint64) error {
+	var (
+		what  string
+		limit uint64
+	)
+	switch t {
+	case headerRecord:
+		what, limit = "a header", MaxHeader
+	case baseRecord, objectRecord:
+		if what, limit = "an object", objects.MaxSize; size <= ed25519.SignatureSize {
+			return errOutOfPlace // millions of these would fit in a small file
+		}
+	case stateRecord, coveredRecord:
+		what, limit = "a snapshot", MaxRecord
+	case contentRecord:
+		what, limit = "content", uint64(len(objects.ID{}))+objects.MaxBlob
+	case signatureRecord:
+		what, limit = "a signature", ed25519.SignatureSize
+	default:
+		return errOutOfPlace
+	}
+	if size > limit {
+		return fmt.Errorf("%w: it holds %s of more than %d bytes", ErrLimit, what, limit)
+	}
+	return nil
+}
+
+func checkCount(count int) error {
+	if count < 0 || count > MaxObjects {
+		return fmt.Errorf("%w: it holds more than %d objects", ErrLimit, MaxObjects)
+	}
+	return nil
+}
 
 // Header says who made a pack, and what they had.
 type Header struct {

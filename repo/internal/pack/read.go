@@ -16,8 +16,13 @@ import (
 	"trustctl/policy"
 )
 
-// ErrBomb says that a pack unpacks to far more than any real one does.
-var ErrBomb = fmt.Errorf("it unpacks to more than %d times its size, which no real one does", MaxRatio)
+// ErrLimit says that a pack holds more than any real one does.
+var ErrLimit = errors.New("it is past a limit")
+
+var (
+	errBomb       = fmt.Errorf("%w: it unpacks to more than %d times its size", ErrLimit, MaxRatio)
+	errOutOfPlace = errors.New("its records are out of place")
+)
 
 // counter counts what is read through it, and keeps the error that ended that.
 type counter struct {
@@ -42,9 +47,9 @@ type bounded struct {
 
 func (b *bounded) Read(p []byte) (int, error) {
 	if b.n > Slack+MaxRatio*b.packed.n {
-		return 0, ErrBomb
+		return 0, errBomb
 	}
-	return b.counter.Read(p[:min(len(p), 1<<20)])
+	return b.counter.Read(p[:min(len(p), piece)])
 }
 
 type reader struct {
@@ -61,26 +66,35 @@ func (r *reader) record() (recordType, []byte, error) {
 	if err != nil {
 		return 0, nil, err
 	}
-	if size > MaxRecord {
-		return 0, nil, fmt.Errorf("a record is longer than %d bytes", MaxRecord)
+	if err := recordType(t).check(size); err != nil {
+		return 0, nil, err
 	}
-	// Memory grows with the bytes that really come, not with the length that is claimed.
-	data := make([]byte, min(size, 1<<20))
-	if recordType(t) == contentRecord && size <= 2*objects.MaxBlob {
-		data = make([]byte, size) // growing would take twice as much
-	}
-	_, err = io.ReadFull(r.in, data)
-	if rest := int64(size) - int64(len(data)); err == nil && rest > 0 {
-		buf := bytes.NewBuffer(data)
-		_, err = io.CopyN(buf, r.in, rest)
-		data = buf.Bytes()
-	}
-	if recordType(t) != signatureRecord {
+	data, err := r.bytes(int(size)) //nolint:gosec // just checked
+	if err == nil && recordType(t) != signatureRecord {
 		var head [1 + binary.MaxVarintLen64]byte
 		r.sum.Write(binary.AppendUvarint(append(head[:0], t), size))
 		r.sum.Write(data)
 	}
 	return recordType(t), data, err
+}
+
+// bytes reads size bytes. Past the size of a blob, memory grows with those that
+// really come, and not with the length that is claimed.
+func (r *reader) bytes(size int) ([]byte, error) {
+	if size <= 2*objects.MaxBlob {
+		data := make([]byte, size)
+		_, err := io.ReadFull(r.in, data)
+		return data, err
+	}
+	var pieces [][]byte
+	for ; size > 0; size -= piece {
+		data, err := r.bytes(min(size, piece))
+		if err != nil {
+			return nil, err
+		}
+		pieces = append(pieces, data)
+	}
+	return bytes.Join(pieces, nil), nil
 }
 
 // read unpacks a decrypted stream to its last byte.
@@ -106,11 +120,11 @@ func (r *reader) contents(progress Progress) (*Incoming, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t != headerRecord || objects.Decode(data, &in.Header) != nil || len(in.Heads) > objects.MaxParents {
+	if t != headerRecord || objects.Decode(data, &in.Header) != nil || len(in.Heads) > objects.MaxParents || len(in.Wants) > MaxWants {
 		return nil, errors.New("its header is malformed")
 	}
-	if in.Objects < 0 || in.Objects > MaxObjects {
-		return nil, fmt.Errorf("it holds more than %d objects", MaxObjects)
+	if err := checkCount(in.Objects); err != nil {
+		return nil, err
 	}
 	check := newChecker(in.Circle)
 	defer func() {
@@ -164,7 +178,7 @@ func (in *Incoming) take(t recordType, data []byte) error {
 	case t == coveredRecord && in.Base != nil:
 		in.Base.Snapshot.Covered = data
 	default:
-		return errors.New("its records are out of place")
+		return errOutOfPlace
 	}
 	return nil
 }
