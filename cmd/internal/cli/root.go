@@ -86,6 +86,7 @@ func sections() []section {
 			newPosture,
 			newOpinion,
 			newAccessLog,
+			newMCP,
 		}},
 	}
 }
