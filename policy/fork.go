@@ -15,10 +15,10 @@ type Fork struct {
 	Owners []objects.MemberID // if none, the founder
 	Drop   []objects.MemberID
 	Time   objects.Time
-	// At is the time of the state. Present, if it is earlier than Time, is the old
-	// circle by now: who has claimed their keys meanwhile keeps those.
-	At      objects.Time
-	Present *State
+	// At is the time of the state. Successors are the keys that rotations have put in
+	// the place of others since: who has claimed their keys meanwhile keeps those.
+	At         objects.Time
+	Successors map[objects.SigningKey]objects.NewKeys
 }
 
 // Fork returns the snapshot from which a new circle starts. The founder is its
@@ -47,8 +47,8 @@ func (s *State) Fork(f Fork) (Snapshot, error) {
 	for m := range s.Members() {
 		if m.Waiting || slices.Contains(f.Drop, m.ID) {
 			s.remove(m.ID, objects.MemberID{}, objects.ID{})
-		} else if m.Unclaimed() && f.Present != nil {
-			s.members.edit(m.ID).claimAs(f.Present.Member(m.ID))
+		} else if m.Unclaimed() {
+			s.claimKeys(s.members.edit(m.ID), f.Successors)
 		}
 	}
 	founder := s.members.edit(f.Founder)
@@ -67,16 +67,14 @@ func (s *State) Fork(f Fork) (Snapshot, error) {
 	return Snapshot{State: s.encode(true)}, nil
 }
 
-// claimAs follows the rotations by which m, as they later are, made their keys their own.
-func (m *Member) claimAs(later *Member) {
-	if later == nil || !later.Holds(m.Key().Keys.Sign) {
-		return
-	}
-	for _, k := range later.Keys[later.generation(m.Key().Keys.Sign)+1:] {
-		if k.Recovered || !m.Unclaimed() {
+// claimKeys follows the rotations by which m later made their keys their own.
+func (s *State) claimKeys(m *Member, successors map[objects.SigningKey]objects.NewKeys) {
+	for m.Unclaimed() {
+		next, ok := successors[m.Key().Keys.Sign]
+		if !ok || m.Holds(next.Keys.Sign) {
 			return
 		}
-		m.Keys = with(m.Keys, k)
+		m.Keys = with(m.Keys, s.newKey(next, nil))
 	}
 }
 

@@ -220,7 +220,10 @@ func (s *State) Proposals(now objects.Time) (open []Pending) {
 				pending.Approved = append(pending.Approved, seat.ID)
 			}
 			pending.Awaited = without(q.voters(s), func(id objects.MemberID) bool { return slices.Contains(pending.Approved, id) })
-			open = append(open, pending)
+			// If the others have gone, the one who is left acts alone instead.
+			if len(pending.Awaited) > 0 {
+				open = append(open, pending)
+			}
 		}
 	}
 	slices.SortStableFunc(open, func(a, b Pending) int { return int(a.Time - b.Time) })

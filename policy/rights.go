@@ -114,7 +114,8 @@ var (
 		}
 		return m.tenure(slotKey), true
 	}, deny: func(s *State, r right) *Denial {
-		return deny(Unauthenticated, "that key of %s's has been replaced", s.Name(r.member))
+		return deny(Unauthenticated, "that key of %s's has been replaced", s.Name(r.member)).
+			hint("if somebody else has done that, an admin can run `trustctl recover %s -o FILE`", s.Name(r.member))
 	}}
 	unhalted = &rightKind{innate: true, look: inSlot(slotUnhalted), deny: func(s *State, r right) *Denial {
 		return deny(Halted, "%s is halted", s.Name(r.member)).hint("an admin can run `trustctl recover %s -o FILE`", s.Name(r.member))

@@ -18,6 +18,8 @@ const passedEpochs = 4
 type Bundle struct {
 	Objects int
 	Readers int
+	// Lapsed are the members left out because their invitation has expired with no news of them.
+	Lapsed []string
 	// Partial says that it holds only what one member is not known to have.
 	Partial bool
 	// Last says that its maker has left or is halted, and that it carries that news.
@@ -45,8 +47,7 @@ func (t *Tx) Bundle(to *policy.Member) (*Bundle, error) {
 		return nil, err
 	}
 	if to != nil && !to.Reads(t.Now) {
-		return nil, objects.ClassRefused.Errorf("%s cannot be sent a bundle: they are halted, wait for confirmation, or did not join in time", to.Name).
-			WithHint("`trustctl member show %s` says which", to.Name)
+		return nil, unreachable(t.State, to)
 	}
 	if !b.Last {
 		if err := t.refreshSharedKeys(); err != nil {
@@ -62,8 +63,10 @@ func (t *Tx) Bundle(to *policy.Member) (*Bundle, error) {
 		if to == nil {
 			// Keys that are kept for somebody are only as safe as their keeper's, who may be the one removed.
 			readers = slices.DeleteFunc(slices.Collect(t.State.Members()), func(m *policy.Member) bool {
+				b.Lapsed = appendIf(b.Lapsed, !m.Reads(t.Now) && !m.Halted && !m.Waiting, m.Name)
 				return !m.Reads(t.Now) || m.Key().Origin == objects.Held
 			})
+			slices.Sort(b.Lapsed)
 		} else {
 			b.pack.For = to.ID
 		}
@@ -87,11 +90,20 @@ func (t *Tx) Bundle(to *policy.Member) (*Bundle, error) {
 	return b, nil
 }
 
+// unreachable says why a member can be sent no bundle.
+func unreachable(s *policy.State, m *policy.Member) error {
+	if err := s.May(m.ID, policy.Attend); err != nil {
+		return objects.ClassRefused.Errorf("no bundle can be made for them: %w", err)
+	}
+	return objects.ClassRefused.Errorf("%s's invitation has expired, and no news has come that they joined", m.Name).
+		WithHint("if they did, import a bundle of theirs; if not, an admin can run `trustctl recover %s -o FILE`", m.Name)
+}
+
 // sender finds who signs a bundle. Somebody who has left, or has halted themselves, still can.
 func (t *Tx) sender(b *Bundle) (objects.MemberID, error) {
 	m, err := t.Actor()
 	if err != nil && t.session.opts.As == "" && t.cache.index.Wake == 0 && len(t.ring.Keys) > 0 {
-		b.Last, b.pack.Signer = true, keyring.NewSecret().Signer()
+		b.Last, b.pack.Signer = true, t.partingSigner()
 		return t.meta.Self, nil
 	} else if err != nil {
 		return objects.MemberID{}, err
@@ -101,6 +113,16 @@ func (t *Tx) sender(b *Bundle) (objects.MemberID, error) {
 		return m.ID, noKey(m, m.ID == t.meta.Self)
 	}
 	return m.ID, nil
+}
+
+// partingSigner returns the key with which the repository's member left, by which the others know them.
+func (t *Tx) partingSigner() *objects.Signer {
+	for _, o := range t.session.store.objects(historyPrefix) {
+		if secret, ok := t.ring.Find(o.Key); ok && o.Author == t.meta.Self && o.Body.Kind() == objects.KindLeave {
+			return secret.Signer()
+		}
+	}
+	return keyring.NewSecret().Signer()
 }
 
 func (t *Tx) epochKey() (keyring.Secret, bool) {

@@ -83,7 +83,7 @@ func (v *View) fork(f Forking) (policy.Base, error) {
 	}
 	circle := then.State.Circle()
 	plan := policy.Fork{
-		Name: cmp.Or(f.Circle, circle.Name), Founder: founder.ID, Keys: secret.Public(), Present: v.State,
+		Name: cmp.Or(f.Circle, circle.Name), Founder: founder.ID, Keys: secret.Public(), Successors: v.successors(),
 		Time: policy.Stamp(circle.Policy.Tier, v.Now), At: policy.Stamp(circle.Policy.Tier, at),
 	}
 	if err := objects.CheckName(plan.Name); err != nil {
@@ -108,6 +108,19 @@ func (v *View) fork(f Forking) (policy.Base, error) {
 		Fork: &objects.Fork{From: v.session.store.meta.Circle, At: plan.At, Snapshot: snapshot.Hash()},
 	}, secret.Signer())
 	return policy.Base{Object: o, Snapshot: snapshot}, err
+}
+
+// successors reads the rotations from history, and not from the state, which has
+// nothing of somebody whom a hostile owner has removed.
+func (v *View) successors() map[objects.SigningKey]objects.NewKeys {
+	next := map[objects.SigningKey]objects.NewKeys{}
+	waiting := v.cache.waiting()
+	for _, o := range v.session.store.objects(historyPrefix) {
+		if b, ok := o.Body.(*objects.Rotate); ok && waiting[o.ID] == "" && v.State.Verdict(o.ID).Status == policy.Live {
+			next[o.Key] = b.Keys
+		}
+	}
+	return next
 }
 
 func findAll(s *policy.State, names []string) (ids []objects.MemberID, err error) {

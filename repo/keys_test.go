@@ -74,7 +74,7 @@ func TestARecoverySaysWhatItCouldNotUndo(t *testing.T) {
 		ana.must(add("cy"))
 		ben.must(vote("ana"))
 		exchange(ana, ben)
-		w.now = w.now.AddDate(0, 0, 2)
+		w.now = w.now.AddDate(0, 0, 40) // so that an ephemeral ledger has something to erase too
 		since := objects.TimeOf(w.now)
 		ben.must(revoke("ana"))
 		ben.must(vote("cy"))

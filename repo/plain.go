@@ -28,7 +28,7 @@ const (
 
 // IsPlainEntry reports whether an export has something of this name at its top.
 func IsPlainEntry(name string) bool {
-	return slices.Contains([]string{PlainIndex, plainState, plainCovered, plainObjects}, name)
+	return slices.Contains([]string{PlainIndex, plainState, plainCovered, plainObjects, contentFolder}, name)
 }
 
 // Plain is a whole repository, less its keys, as it moves through plain files.

@@ -16,12 +16,15 @@ type Report struct {
 	// Proposals are those acts, or proposals that they approved, that await more signers.
 	Proposals []Proposal
 
-	Members    []MemberChange
-	Standing   []StandingChange
-	Cast       []Ballot // votes that are live now, and were not
-	Ended      []Ballot // the reverse
-	Policy     bool     // a parameter or the keeper has changed
-	Lost       []Loss
+	Members  []MemberChange
+	Standing []StandingChange
+	Cast     []Ballot   // votes that are live now, and were not
+	Ended    []Ballot   // the reverse
+	Amended  *Amendment // nil unless a parameter or the keeper has changed
+	// Lost are acts of the members here that counted, and Refused those that have just arrived.
+	Lost, Refused []Loss
+	// Displaced says that the repository's own member has got keys that are not here.
+	Displaced  bool
 	Deferred   int  // objects that wait, after the change
 	Out        bool // the repository's own member has been removed
 	Checkpoint bool // this repository signed one
@@ -36,13 +39,10 @@ type Report struct {
 	proposed []objects.ID
 }
 
-// Proposal is an act that awaits more signers.
-type Proposal struct {
-	ID        objects.ID
-	Action    string
-	Approvals int
-	Needed    int
-	Awaited   []string
+// Amendment is a change of policy or keeper. A keeper's name is empty if there is none.
+type Amendment struct {
+	Before, After             objects.Policy
+	KeeperBefore, KeeperAfter string
 }
 
 // MemberChange is a member who is not as they were. Before is nil for one who
@@ -64,15 +64,6 @@ type StandingChange struct {
 // Ballot names the two ends of a vote.
 type Ballot struct{ Voter, Target string }
 
-// Loss is an act signed with keys that are here, which has turned out not to count.
-type Loss struct {
-	Author string
-	Own    bool // by the repository's own member
-	Action string
-	Status policy.Status
-	Reason string
-}
-
 func (r *Report) signed(s *policy.State, o *objects.Object) {
 	r.Objects = append(r.Objects, o.ID)
 	if b, ok := o.Body.(*objects.Approve); ok {
@@ -80,20 +71,6 @@ func (r *Report) signed(s *policy.State, o *objects.Object) {
 	} else if s.Proposal(o.ID) != nil {
 		r.proposed = append(r.proposed, o.ID)
 	}
-}
-
-// Proposals returns the open proposals, oldest first.
-func (v *View) Proposals() []Proposal {
-	var list []Proposal
-	for _, p := range v.State.Proposals(v.Now) {
-		proposal := Proposal{ID: p.ID, Action: v.State.Describe(p.Body()), Approvals: len(p.Approved), Needed: p.Needed}
-		for _, id := range p.Awaited {
-			proposal.Awaited = append(proposal.Awaited, v.State.Name(id))
-		}
-		slices.Sort(proposal.Awaited)
-		list = append(list, proposal)
-	}
-	return list
 }
 
 // compare fills in the report. Commands, imports and dry runs all learn what they did from here.
@@ -120,13 +97,25 @@ func (t *Tx) compare(before *policy.State) {
 			return cmp.Compare(a.Target, b.Target)
 		})
 	}
-	r.Policy = before.Circle().Policy != after.Circle().Policy || before.Circle().Keeper != after.Circle().Keeper
+	if a := (Amendment{before.Circle().Policy, after.Circle().Policy, keeperOf(before), keeperOf(after)}); a.Before != a.After || a.KeeperBefore != a.KeeperAfter {
+		r.Amended = &a
+	}
+	if was, is := before.Member(t.meta.Self), after.Member(t.meta.Self); was != nil && is != nil {
+		r.Displaced = was.Key().Keys != is.Key().Keys && !t.Holds(is)
+	}
 	r.Deferred = t.cache.index.Deferred
 	r.Out = before.Member(t.meta.Self) != nil && after.Member(t.meta.Self) == nil
 	if r.proposed != nil {
 		r.Proposals = slices.DeleteFunc(t.Proposals(), func(p Proposal) bool { return !slices.Contains(r.proposed, p.ID) })
 	}
 	t.findLosses(before)
+}
+
+func keeperOf(s *policy.State) string {
+	if m := s.Member(s.Circle().Keeper); m != nil {
+		return m.Name
+	}
+	return ""
 }
 
 func (r *Report) compareMember(before, after *policy.State, id objects.MemberID, now objects.Time) {
@@ -171,22 +160,4 @@ func appendVotes(list []Ballot, s *policy.State, m, other *policy.Member) []Ball
 		}
 	}
 	return list
-}
-
-// findLosses lists the acts of the members here that counted before, and now do not.
-func (t *Tx) findLosses(before *policy.State) {
-	told := map[objects.ID]bool{}
-	for _, x := range t.excluded {
-		o := x.Object
-		m := before.Member(o.Author)
-		kind := o.Body.Kind()
-		if m == nil || told[o.ID] || kind == objects.KindEpoch || kind == objects.KindGate || kind == objects.KindMerge || kind == objects.KindGroupKeys ||
-			before.Verdict(o.ID).Status != policy.Live || !t.session.store.has(o.ID) || m.ID != t.meta.Self && !t.Holds(m) {
-			continue
-		}
-		told[o.ID] = true
-		t.report.Lost = append(t.report.Lost, Loss{
-			Author: m.Name, Own: m.ID == t.meta.Self, Action: before.Describe(o.Body), Status: x.Status, Reason: x.Reason,
-		})
-	}
 }

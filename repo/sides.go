@@ -16,6 +16,8 @@ type Rivalry struct {
 	// Number is their place in the chain.
 	Number uint32
 	detail string
+	// stale says that the bundle's last is signed with a key that is halted or recovered here.
+	stale bool
 }
 
 func (r *Rivalry) Error() string {
@@ -26,7 +28,11 @@ func (r *Rivalry) Error() string {
 func (*Rivalry) Class() objects.Class { return objects.ClassRefused }
 
 // Hint names the way out.
-func (*Rivalry) Hint() string {
+func (r *Rivalry) Hint() string {
+	if r.stale {
+		return "nothing was changed; the keys behind the bundle's have been halted or recovered, so it may be a thief's\n" +
+			"if its sender has followed them, the sender should import a bundle of yours with --adopt"
+	}
 	return "nothing was changed; ask the keeper which is right, and if it is the bundle's, import it with --adopt"
 }
 
@@ -57,7 +63,7 @@ func (im *importer) placeBase(arriving map[objects.ID]bool) error {
 	}
 	for n := range min(theirs.Circle().Checkpoints, im.State.Circle().Checkpoints) {
 		if ours, other := im.State.Checkpoint(n+1), theirs.Checkpoint(n+1); ours != other {
-			rivalry := &Rivalry{Ours: ours, Theirs: other, Number: n + 1, detail: signedBy(theirs, base.Object)}
+			rivalry := im.rivalry(ours, other, n+1, theirs, base.Object)
 			if !im.adopt {
 				return rivalry
 			}
@@ -88,8 +94,14 @@ func (im *importer) left(id objects.ID) bool {
 	return slices.Contains(im.meta.Abandoned, id) || im.session.store.covered().Has(id)
 }
 
-func signedBy(s *policy.State, checkpoint *objects.Object) string {
-	return fmt.Sprintf(", whose last is by %s, dated %s", s.Name(checkpoint.Author), checkpoint.Time)
+// rivalry describes two sides. last is the other side's last checkpoint, whose author s can name.
+func (im *importer) rivalry(ours, theirs objects.ID, number uint32, s *policy.State, last *objects.Object) *Rivalry {
+	r := &Rivalry{Ours: ours, Theirs: theirs, Number: number, detail: fmt.Sprintf(", whose last is by %s, dated %s", s.Name(last.Author), last.Time)}
+	if m := im.before.Member(last.Author); m != nil && m.Holds(last.Key) {
+		later := m.Keys[slices.IndexFunc(m.Keys, signs(last.Key))+1:]
+		r.stale = m.Halted || slices.ContainsFunc(later, func(k policy.Key) bool { return k.Recovered })
+	}
+	return r
 }
 
 // install arranges for the bundle's base, whose state is s, to replace ours.
@@ -150,7 +162,7 @@ func (im *importer) rival(s *policy.State) *Rivalry {
 		if shared && n == s.Circle().Checkpoints {
 			return nil // it would have followed ours, had it been valid
 		} else if shared {
-			return &Rivalry{Ours: s.Checkpoint(n + 1), Theirs: id, Number: n + 1, detail: signedBy(s, im.object(tip))}
+			return im.rivalry(s.Checkpoint(n+1), id, n+1, s, im.object(tip))
 		}
 		id = previous
 	}

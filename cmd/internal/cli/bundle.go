@@ -62,10 +62,14 @@ missing does no harm: the next one makes up for it.`,
 			return err
 		}
 		o := outcomeOf(report, bundleNews(bundle, to, file.Name()))
+		if len(bundle.Lapsed) > 0 {
+			o.notes = append(o.notes, fmt.Sprintf("It is not for %s, whose invitation expired with no news that they joined.", render.Some(bundle.Lapsed)))
+		}
 		if file.IsStdout() {
 			c.remark(o)
 			return nil
 		}
+		o.hints = []string{"send it by any means; whoever gets it runs `trustctl bundle import FILE`"}
 		return c.tell(o)
 	}
 	return cmd
@@ -77,7 +81,7 @@ func bundleNews(b *repo.Bundle, to *policy.Member, file string) string {
 		news = fmt.Sprintf("The bundle in %s is for %s.", file, to.Name)
 	}
 	if b.Last {
-		news += " It tells them that you have left or are halted."
+		news += " It is your last: it carries the news that you are out or halted."
 	}
 	return news
 }

@@ -9,6 +9,7 @@ import (
 
 	"trustctl/cmd/internal/app"
 	"trustctl/cmd/internal/render"
+	"trustctl/objects"
 	"trustctl/repo"
 )
 
@@ -31,21 +32,31 @@ so. --adopt then takes the bundle's side, and lists what is lost by that.`,
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		opts := c.options()
 		opts.DryRun = *c.dryRun
-		return withRepo(e, opts, func(r *repo.Repo) (failed error) {
-			for _, name := range args {
-				err := importBundle(c, r, name, *adopt)
-				if err != nil && len(args) > 1 {
-					err = fmt.Errorf("%s: %w", app.InputName(name), err)
-				}
-				if err != nil && failed != nil {
-					e.Say("trustctl: %v", err)
-				}
-				failed = cmp.Or(failed, err)
-			}
-			return failed
-		})
+		return withRepo(e, opts, func(r *repo.Repo) error { return importBundles(c, r, args, *adopt) })
 	}
 	return cmd
+}
+
+// importBundles goes on past a file that fails, and returns the class of the first failure.
+func importBundles(c *change, r *repo.Repo, names []string, adopt bool) error {
+	if len(names) == 1 {
+		return importBundle(c, r, names[0], adopt)
+	}
+	var failed []objects.Class
+	for _, name := range names {
+		if err := importBundle(c, r, name, adopt); err != nil {
+			failed = append(failed, cmp.Or(classOf(err), objects.ClassDamaged))
+			c.env.Say("trustctl: %s: %v", app.InputName(name), err)
+			if hint := failed[0].Errorf("%w", err).Hint(); hint != "" {
+				c.env.Hint("%s", hint)
+			}
+		}
+	}
+	if len(failed) == 0 {
+		return nil
+	}
+	c.env.Say("%d of the %d files could not be imported.", len(failed), len(names))
+	return app.Silently(failed[0])
 }
 
 func receive(e *app.Env, r *repo.Repo, name string) (*repo.Received, error) {
@@ -110,14 +121,15 @@ func importOutcome(report *repo.Report, im repo.Imported, what string) *outcome 
 	default:
 		o.lead = []string{"Imported " + what + "."}
 	}
-	if report.Policy {
-		o.notes = append(o.notes, "The circle's policy or keeper has changed; `trustctl policy show` lists it.")
+	if report.Displaced {
+		o.notes = append(o.notes, "Your keys have been replaced elsewhere, so this repository can no longer act for you.")
+		o.hints = append(o.hints, "if that was a recovery, run `trustctl join FILE` here with its invitation\n"+
+			"if it was not you, run `trustctl halt` with your own name, and tell an admin, who can recover you")
 	}
 	for _, note := range []struct {
 		n         int
 		one, many string
 	}{
-		{im.Rejected + im.Void, "act in it does not count, being against the rules or overtaken by a removal or halt.", "acts in it do not count, being against the rules or overtaken by a removal or halt."},
 		{im.Dropped, "item in it was left out, as invalid or past the limits.", "items in it were left out, as invalid or past the limits."},
 		{im.Unknown, "act in it is from a later build, and was passed over: upgrade trustctl.", "acts in it are from a later build, and were passed over: upgrade trustctl."},
 		{report.Deferred, "act is waiting for earlier news or for its date; `trustctl status` says more.", "acts are waiting for earlier news or for their date; `trustctl status` says more."},

@@ -21,7 +21,8 @@ func newJoin(e *app.Env) *cobra.Command {
 		Use:   "join FILE",
 		Short: "Enter a circle with an invitation, or move over to a fork",
 		Long: `Build your own repository, in the folder .trust, from an invitation. The keys that
-came in the file are replaced at once, so it is of no use to anybody who finds it later.
+came in the file are replaced at once. Delete it afterwards all the same: with its
+passphrase it shows the circle as it was, and opens bundles until the circle key changes.
 After a recovery, join in the folder that you had, or in a new one.
 
 Given a bundle of a circle that has forked from yours, show who forked and what

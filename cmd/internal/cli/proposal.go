@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -42,8 +44,21 @@ func meaningOf(s *policy.State, body objects.Body) string {
 		if m := s.Member(b.Target); m != nil {
 			return fmt.Sprintf("%s is %s now, and would be %s.", m.Name, article(m.Role), article(b.Role))
 		}
+	case *objects.SetPolicy:
+		return policyMeaning(s, b)
+	case *objects.SetSeeds:
+		if b.Remove {
+			return "Standing flows from the seeds, so whoever is connected only through these could lose theirs."
+		}
+		return "Standing flows from the seeds, so these would be trusted to bring others into good standing."
+	case *objects.Reinstate:
+		return s.Name(b.Target) + " could vote and invite again, and regain standing after a cooldown."
 	case *objects.Prune:
-		return s.Name(b.Target) + " would be out, with their votes, and could open no later bundle."
+		text := s.Name(b.Target) + " would be out, with their votes, and could open no later bundle."
+		if s.Circle().Policy.Prune == objects.Cascade && s.Circle().Policy.Tier != objects.Anonymous {
+			text += " So would those whom they invited, and so on down, but for admins and owners."
+		}
+		return text
 	case *objects.Halt:
 		return "Nothing more that " + s.Name(b.Target) + " signs would count, until they are recovered."
 	case *objects.Suspend:
@@ -52,6 +67,28 @@ func meaningOf(s *policy.State, body objects.Body) string {
 		return fmt.Sprintf("Whoever holds the new invitation would become %[1]s. Check with %[1]s in person that they do.", s.Name(b.Target))
 	}
 	return ""
+}
+
+func policyMeaning(s *policy.State, b *objects.SetPolicy) string {
+	circle := s.Circle()
+	now, then := charter{circle.Policy, "nobody"}, charter{b.Over(circle.Policy), "nobody"}
+	if m := s.Member(circle.Keeper); m != nil {
+		now.keeper, then.keeper = m.Name, m.Name
+	}
+	if b.Keeper != nil {
+		then.keeper = s.Name(*b.Keeper)
+	}
+	var sentences []string
+	old := now.parameters()
+	for i, p := range then.parameters() {
+		if p.value != old[i].value {
+			sentences = append(sentences, fmt.Sprintf("%s (%s) is %s now, and would be %s.", p.name, p.meaning, cmp.Or(old[i].value, "none"), p.value))
+		}
+	}
+	if now.Tier != then.Tier {
+		sentences = append(sentences, "The circle would record more about its members, and could never go back.")
+	}
+	return strings.Join(sentences, " ")
 }
 
 func findMotion(v *repo.View, prefix string) (motion, error) {
@@ -69,6 +106,7 @@ func findMotion(v *repo.View, prefix string) (motion, error) {
 
 func motionColumns() []render.Column[motion] {
 	return append(render.Lift(openProposalColumns(), func(m motion) repo.Proposal { return m.Proposal }),
+		render.OptionalText("meaning", func(m motion) string { return m.meaning }).Detail(),
 		render.Texts("approved_by", func(m motion) []string { return m.approved }).Detail(),
 		render.Time("expires", func(m motion) time.Time { return moment(m.made + policy.ProposalLife) }).Detail())
 }
@@ -131,7 +169,7 @@ func newProposalShow(e *app.Env) *cobra.Command {
 			if len(m.approved) > 0 {
 				p.Line("Approved by %s.", everyName(m.approved))
 			}
-			p.Line("%s can run `trustctl proposal approve %s`.", render.Join(m.Awaited, "or"), m.ID.Short())
+			p.Line("%s can run `trustctl proposal approve %s`; --dry-run first shows whose standing would change.", render.Join(m.Awaited, "or"), m.ID.Short())
 		})
 	}
 	return cmd

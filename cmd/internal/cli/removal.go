@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"trustctl/cmd/internal/app"
+	"trustctl/cmd/internal/render"
 	"trustctl/objects"
 	"trustctl/policy"
 	"trustctl/repo"
@@ -32,11 +35,20 @@ func (c *change) runHinting(act func(*repo.Tx) error, hints ...string) error {
 }
 
 // restrict asks a question, makes a change that takes rights away, and urges sending a bundle.
-func (c *change) restrict(question string, act func(*repo.Tx) error, hints ...string) error {
+// amend, unless nil, adds to what is told of a change that needs nobody's approval.
+func (c *change) restrict(question string, act func(*repo.Tx) error, amend func(*outcome)) error {
 	if err := c.ask(question, act); err != nil {
 		return err
 	}
-	return c.runHinting(act, append([]string{sendBundle}, hints...)...)
+	report, err := c.update(act)
+	if err != nil {
+		return err
+	}
+	o := outcomeOf(report)
+	if o.hints = []string{sendBundle}; amend != nil && len(o.Proposals) == 0 {
+		amend(o)
+	}
+	return c.tell(o)
 }
 
 func newPrune(e *app.Env) *cobra.Command {
@@ -58,7 +70,7 @@ An anonymous circle records no inviters, so a prune there removes NAME alone.`,
 	}
 	c := addChange(e, cmd).confirming(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		return c.restrict("Prune "+args[0]+"?", onMember(args[0], func(m *policy.Member) objects.Body { return &objects.Prune{Target: m.ID} }))
+		return c.restrict("Prune "+args[0]+"?", onMember(args[0], func(m *policy.Member) objects.Body { return &objects.Prune{Target: m.ID} }), nil)
 	}
 	return cmd
 }
@@ -76,7 +88,7 @@ one last bundle and send it, or the others will not know. The last owner cannot 
 		return c.restrict("Leave the circle?", func(t *repo.Tx) error {
 			_, err := t.Do(&objects.Leave{})
 			return err
-		})
+		}, nil)
 	}
 	return cmd
 }
@@ -95,15 +107,33 @@ whose guardian you are. An admin can halt anybody but an owner, and the owners a
 	}
 	c := addChange(e, cmd).confirming(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		var name string
+		var kept bool
 		return c.restrict("Halt "+args[0]+"?", func(t *repo.Tx) error {
 			m, err := t.State.Find(args[0])
 			if err != nil {
 				return err
 			}
+			name, kept = m.Name, mayKeepOthersKeys(t.State, m)
 			return t.Halt(m)
-		}, "`trustctl recover NAME -o FILE`, run by an admin or the owners, gives a halted member new keys")
+		}, func(o *outcome) {
+			o.hints = append(o.hints, fmt.Sprintf("`trustctl recover %s -o FILE`, run by an admin or the owners, gives them new keys", render.Quote(name)))
+			if kept {
+				o.hints = append(o.hints, fmt.Sprintf("the keys of anybody whom %s added with `member add` or `import` were in the same folder: halt them too", name))
+			}
+		})
 	}
 	return cmd
+}
+
+// mayKeepOthersKeys reports whether m's folder may hold the keys of somebody who is not halted.
+func mayKeepOthersKeys(s *policy.State, m *policy.Member) bool {
+	for other := range s.Members() {
+		if other.Key().Origin == objects.Held && !other.Halted && m.Key().Origin != objects.Held {
+			return true
+		}
+	}
+	return false
 }
 
 func newSuspend(e *app.Env) *cobra.Command {
@@ -117,7 +147,7 @@ It takes more than half of the owners and admins together. An owner cannot be su
 	c := addChange(e, cmd)
 	retire := cmd.Flags().Bool("retire-votes", false, "also end the votes that they have cast")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		return c.run(onMember(args[0], func(m *policy.Member) objects.Body { return &objects.Suspend{Target: m.ID, RetireVotes: *retire} }))
+		return c.runHinting(onMember(args[0], func(m *policy.Member) objects.Body { return &objects.Suspend{Target: m.ID, RetireVotes: *retire} }), sendBundle)
 	}
 	return cmd
 }
@@ -131,7 +161,7 @@ func newReinstate(e *app.Env) *cobra.Command {
 	}
 	c := addChange(e, cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		return c.run(onMember(args[0], func(m *policy.Member) objects.Body { return &objects.Reinstate{Target: m.ID} }))
+		return c.runHinting(onMember(args[0], func(m *policy.Member) objects.Body { return &objects.Reinstate{Target: m.ID} }), sendBundle)
 	}
 	return cmd
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -42,14 +43,19 @@ func (o *outcome) sentences() []string {
 // news is sentences, but empty when nothing has happened.
 func (o *outcome) news() []string {
 	lines := slices.Concat(o.lead, o.totals(), memberNews(o.Members), o.voteNews(), standingNews(o.Standing))
-	if o.Policy && len(o.lead) == 0 {
-		lines = append(lines, "The circle's policy has changed; `trustctl policy show` lists it.")
+	if a := o.Amended; a != nil {
+		for _, line := range charterNews(charter{a.Before, a.KeeperBefore}, charter{a.After, cmp.Or(a.KeeperAfter, "none")}) {
+			if !slices.Contains(lines, line) {
+				lines = append(lines, line)
+			}
+		}
 	}
 	for _, p := range o.Proposals {
 		lines = append(lines, fmt.Sprintf("The proposal to %s has %d of the %d approvals that it needs; %s can approve it.",
 			p.Action, p.Approvals, p.Needed, render.Join(p.Awaited, "or")))
 	}
-	lines = append(lines, abridged(o.Lost, lossNews, "acts by the members here no longer count; `trustctl log --all` lists them")...)
+	lines = append(lines, abridged(o.Lost, lossNews("no longer counts"), "acts by the members here no longer count; --json lists them")...)
+	lines = append(lines, abridged(o.Refused, lossNews("does not count"), "acts do not count; --json lists them")...)
 	if o.Out {
 		lines = append(lines, "You are out: you are no longer a member of this circle. What is here can still be read.")
 	}
@@ -58,6 +64,9 @@ func (o *outcome) news() []string {
 
 func (o *outcome) advice() []string {
 	hints := slices.Clone(o.hints)
+	if len(o.Proposals) > 0 && !slices.Contains(hints, sendBundle) {
+		hints = append(hints, sendBundle)
+	}
 	for _, p := range o.Proposals {
 		hints = append(hints, fmt.Sprintf("once they have your bundle, they run `trustctl proposal approve %s`", p.ID.Short()))
 	}
@@ -174,16 +183,18 @@ func standingNews(changes []repo.StandingChange) []string {
 	return abridged(d.facts, d.sentence, "sorts of change in standing are listed by --json")
 }
 
-func lossNews(l repo.Loss) string {
-	whose := l.Author + "'s"
-	if l.Own {
-		whose = "Your"
+func lossNews(verdict string) func(repo.Loss) string {
+	return func(l repo.Loss) string {
+		whose := l.Author + "'s"
+		if l.Own {
+			whose = "Your"
+		}
+		what := "attempt to " + l.Action
+		if strings.HasPrefix(l.Action, "vote for ") {
+			what = l.Action
+		}
+		return fmt.Sprintf("%s %s %s, because %s.", whose, what, verdict, l.Reason)
 	}
-	what := "attempt to " + l.Action
-	if strings.HasPrefix(l.Action, "vote for ") {
-		what = l.Action
-	}
-	return fmt.Sprintf("%s %s no longer counts, because %s.", whose, what, l.Reason)
 }
 
 // article puts "a" or "an" before a role.

@@ -14,6 +14,11 @@ func outcomeColumns() []render.Column[*outcome] {
 		render.Text("voter", func(b repo.Ballot) string { return b.Voter }),
 		render.Text("target", func(b repo.Ballot) string { return b.Target }),
 	}
+	losses := []render.Column[repo.Loss]{
+		render.Text("author", func(l repo.Loss) string { return l.Author }),
+		render.Text("action", func(l repo.Loss) string { return l.Action }),
+		render.Text("reason", func(l repo.Loss) string { return l.Reason }),
+	}
 	return []render.Column[*outcome]{
 		render.Bool("dry_run", func(o *outcome) bool { return o.dryRun }),
 		render.Texts("summary", (*outcome).sentences),
@@ -33,12 +38,9 @@ func outcomeColumns() []render.Column[*outcome] {
 		render.Nested("cast", ballots, func(o *outcome) []repo.Ballot { return o.Cast }),
 		render.Nested("ended", ballots, func(o *outcome) []repo.Ballot { return o.Ended }),
 		render.Nested("proposals", openProposalColumns(), func(o *outcome) []repo.Proposal { return o.Proposals }),
-		render.Nested("lost", []render.Column[repo.Loss]{
-			render.Text("author", func(l repo.Loss) string { return l.Author }),
-			render.Text("action", func(l repo.Loss) string { return l.Action }),
-			render.Text("reason", func(l repo.Loss) string { return l.Reason }),
-		}, func(o *outcome) []repo.Loss { return o.Lost }),
-		render.Bool("policy_changed", func(o *outcome) bool { return o.Policy }),
+		render.Nested("lost", losses, func(o *outcome) []repo.Loss { return o.Lost }),
+		render.Nested("refused", losses, func(o *outcome) []repo.Loss { return o.Refused }),
+		render.Bool("policy_changed", func(o *outcome) bool { return o.Amended != nil }),
 		render.Int("deferred", func(o *outcome) int { return o.Deferred }),
 	}
 }

@@ -31,7 +31,7 @@ func memberFacts(c repo.MemberChange) (facts []fact) {
 	case now == nil:
 		return []fact{is("out of the circle")}
 	case now.Waiting && (was == nil || !was.Waiting):
-		return []fact{is("waiting for an inviter to run `trustctl member confirm`")}
+		return []fact{is("not in yet, having been invited just as somebody lost the right to invite: `trustctl member confirm` lets in, and `trustctl prune` turns away")}
 	case was == nil || was.Waiting && !now.Waiting:
 		facts = append(facts, fact{"is a new " + now.Role.String(), "are new " + now.Role.String() + "s"})
 		was = &policy.Member{Role: now.Role, Inviter: now.Inviter}
@@ -65,7 +65,9 @@ func keyFacts(was, now *policy.Member) (facts []fact) {
 	switch {
 	case recovered:
 		facts = append(facts, is("recovered, with new keys; if that is unexpected, check with them in person"))
-	case was.Key().Keys == now.Key().Keys:
+	case was.Key().Keys == now.Key().Keys, now.Contested:
+	case was.Holds(now.Key().Keys.Sign):
+		facts = append(facts, is("back on earlier keys, as a change of keys has turned out not to count"))
 	case now.Key().Origin == objects.Invited:
 		facts = append(facts, is("invited to take over their keys"))
 	case was.Unclaimed() && !now.Unclaimed():
