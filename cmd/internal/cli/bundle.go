@@ -36,6 +36,7 @@ missing does no harm: the next one makes up for it.`,
 	c, file, armor := addChange(e, cmd), e.Output(cmd), armorFlag(cmd)
 	reader := cmd.Flags().String("for", "", "hold only what `NAME` is not known to have")
 	_ = cmd.RegisterFlagCompletionFunc("for", completeNames(e)) // it is there
+	content := groupContentFlag(e, cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := file.Check(contentOf(*armor)); err != nil {
 			return err
@@ -49,6 +50,9 @@ missing does no harm: the next one makes up for it.`,
 				if to, err = t.State.Find(*reader); err != nil {
 					return err
 				}
+			}
+			if err := content(t); err != nil {
+				return err
 			}
 			bundle, err = t.Bundle(to)
 			return err

@@ -114,7 +114,7 @@ func importOutcome(report *repo.Report, im repo.Imported, what string) *outcome 
 	switch quiet := len(o.news()) == 0; {
 	case im.Adopted:
 		o.lead = []string{"This repository has taken the side of " + what + "."}
-	case quiet && im.New == 0:
+	case quiet && im.New == 0 && report.Content == 0:
 		o.lead = []string{"There is nothing new in " + what + "."}
 	case quiet:
 		o.lead = []string{"Imported " + what + ". Nobody's standing or membership has changed."}

@@ -42,7 +42,7 @@ func (o *outcome) sentences() []string {
 
 // news is sentences, but empty when nothing has happened.
 func (o *outcome) news() []string {
-	lines := slices.Concat(o.lead, o.totals(), memberNews(o.Members), o.voteNews(), standingNews(o.Standing))
+	lines := slices.Concat(o.lead, o.totals(), memberNews(o.Members), o.voteNews(), standingNews(o.Standing), groupNews(o.Report))
 	if a := o.Amended; a != nil {
 		for _, line := range charterNews(charter{a.Before, a.KeeperBefore}, charter{a.After, cmp.Or(a.KeeperAfter, "none")}) {
 			if !slices.Contains(lines, line) {

@@ -41,6 +41,7 @@ func outcomeColumns() []render.Column[*outcome] {
 		render.Nested("lost", losses, func(o *outcome) []repo.Loss { return o.Lost }),
 		render.Nested("refused", losses, func(o *outcome) []repo.Loss { return o.Refused }),
 		render.Bool("policy_changed", func(o *outcome) bool { return o.Amended != nil }),
+		groupNewsColumn(),
 		render.Int("deferred", func(o *outcome) int { return o.Deferred }),
 	}
 }

@@ -24,6 +24,7 @@ func repoOptions(e *app.Env) repo.Options {
 		LockTimeout: max(e.Settings.LockTimeout, time.Millisecond),
 		MergeEffort: e.Settings.MergeEffort,
 		KeepHistory: !e.Settings.GCAuto,
+		AccessLog:   e.Settings.AccessLog,
 		Passphrase:  sync.OnceValues(func() (string, error) { return e.Passphrase.Ask("Passphrase for your keys") }),
 	}
 }
