@@ -194,8 +194,11 @@ func (w *warrant) doubt() string {
 		}
 	}
 	for _, p := range w.before.parcels.all {
-		if kept := w.next.State.parcels.get(p.Object); p.Group == w.g.ID && kept == nil &&
-			w.next.Base.Snapshot.Covered.Has(p.Object) && w.next.State.Member(p.Sender) != nil && w.next.State.Reads(w.g, p.Sender) {
+		if p.Group != w.g.ID || w.next.State.parcels.get(p.Object) != nil || !w.next.Base.Snapshot.Covered.Has(p.Object) {
+			continue
+		}
+		// Without the parcel, a key that is in the wrong hands would look fit to write under.
+		if w.next.State.Reads(w.g, p.Sender) || slices.ContainsFunc(p.Names, func(name objects.ID) bool { return w.g.KeyVersion(name) != 0 }) {
 			return fmt.Sprintf("keys of %s were never handed out", w.g.Name)
 		}
 	}

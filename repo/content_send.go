@@ -143,10 +143,10 @@ func (d *Desk) wants(who objects.MemberID, versions []*policy.Version) (ids []ob
 			continue
 		}
 		g := d.State.Group(v.Group)
-		if holdsKey(d.groupKeys(g), d.keyOf(v.ID)) {
+		_, asked := d.marked(v.ID, wantMark)
+		if holdsKey(d.groupKeys(g), d.keyOf(v.ID)) && (!asked || d.hasGood(g, v, objects.ID{})) {
 			continue
 		}
-		_, asked := d.marked(v.ID, wantMark)
 		_, expired := d.marked(v.ID, readMark)
 		ids = appendIf(ids, asked || g.Settings.Eagerness == objects.Chatty && !expired, v.ID)
 	}

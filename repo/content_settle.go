@@ -12,6 +12,7 @@ import (
 	"trustctl/policy"
 	"trustctl/repo/internal/blob"
 	"trustctl/repo/internal/durable"
+	"trustctl/repo/internal/keyring"
 )
 
 // place is where this replica stands towards a group, as a change leaves it.
@@ -45,6 +46,10 @@ func (s *Shelf) departed(g *policy.Group) bool {
 // commitAll writes a change with its memories. New content goes before the objects
 // that refer to it, and erasing after; whatever a crash cuts short, the next change finishes.
 func (t *Tx) commitAll(before *policy.State) error {
+	// The vault's key is made with the repository, so that the earliest key backup opens the latest memory.
+	if len(t.ring.Vaults) == 0 && len(t.ring.Keys) > 0 {
+		t.ring.Vaults = []keyring.Secret{keyring.NewSecret()}
+	}
 	onlyVotes := t.rebase == nil && !slices.ContainsFunc(t.fresh, func(o *objects.Object) bool { return o.Body.Kind() != objects.KindVote })
 	if t.desk == nil && (onlyVotes && !t.collecting || len(t.State.Groups())+len(before.Groups()) == 0 && !t.collecting) {
 		return errors.Join(t.trimLog(), t.commit())
@@ -52,9 +57,6 @@ func (t *Tx) commitAll(before *policy.State) error {
 	d, err := t.Desk()
 	if err != nil {
 		return err
-	}
-	if len(t.State.Groups()) > 0 && !t.session.keyless {
-		d.vault()
 	}
 	clear(d.keys)
 	if t.ringChanged() {
@@ -118,7 +120,7 @@ func (d *Desk) survey(before *policy.State) *settlement {
 				p.spent = c.Exposed
 			}
 		}
-		if d.inside(g) && !d.session.keyless {
+		if d.inside(g) && d.hasVault() {
 			d.keepKeys(g)
 		}
 	}
@@ -137,10 +139,8 @@ func (d *Desk) survey(before *policy.State) *settlement {
 
 // bring stores what has arrived, and makes the private copies that leavers keep.
 func (s *settlement) bring() error {
-	for _, a := range s.arrived {
-		if err := s.takeIn(a, s.places); err != nil {
-			return err
-		}
+	if err := s.takeIn(); err != nil {
+		return err
 	}
 	last := map[[2]objects.ID]*privateVersion{}
 	for _, v := range s.State.Versions() {
@@ -173,7 +173,7 @@ func (s *settlement) sort() (erase []string, err error) {
 			id, ours := objects.ParseID(stem)
 			keep := !strings.HasSuffix(e.Name(), durable.Suffix)
 			if keep && ours && folder == contentFolder {
-				if keep, err = s.keeps(id, mark != ""); err != nil {
+				if keep, err = s.keeps(id, e.Name()[len(stem):]); err != nil {
 					return nil, err
 				}
 				if !keep && mark == "" {
@@ -192,26 +192,27 @@ func (s *settlement) sort() (erase []string, err error) {
 }
 
 // keeps reports whether a version's content, or a mark beside it, is to stay.
-func (s *settlement) keeps(id objects.ID, mark bool) (bool, error) {
+func (s *settlement) keeps(id objects.ID, mark string) (bool, error) {
 	v := s.State.Version(id)
 	if v == nil {
 		return s.mayReturn(id), nil
 	}
-	g, p, unsent := s.State.Group(v.Group), s.places[v.Group], slices.Contains(s.own.Unsent, id)
+	g, p := s.State.Group(v.Group), s.places[v.Group]
 	switch {
 	case p.departed:
 		// What nobody else may have yet must still get out. Without keys it is only carried.
-		return !mark && (unsent || v.Cut && v.Author == s.Self()), nil
-	case mark:
-		return true, nil
+		return mark == "" && (slices.Contains(s.own.Unsent, id) || v.Cut && v.Author == s.Self()), nil
+	case mark != "":
+		// Without a ttl reads leave no mark, so an old one would belie them.
+		return mark != readMark || g.Settings.TTL != 0, nil
 	case g.Settings.TTL != 0:
 		if read, ok := s.marked(id, readMark); !ok {
 			s.touch(g, id)
-		} else if s.tx.collecting && !unsent && s.Now-read >= g.Settings.TTL {
+		} else if s.tx.collecting && s.Now-read >= g.Settings.TTL {
 			return false, nil
 		}
 	}
-	if g.Open || s.session.keyless || p.spent == nil && g.KeyVersion(v.Key) != 0 && !v.Inherited {
+	if g.Open || !s.hasVault() || p.spent == nil && g.KeyVersion(v.Key) != 0 && !v.Inherited {
 		return true, nil
 	}
 	return s.reseal(g, v)
@@ -220,11 +221,11 @@ func (s *settlement) keeps(id objects.ID, mark bool) (bool, error) {
 // reseal takes content from under a key that is spent, or that the group does not
 // know. Until a fit key is here it waits under the vault's. Who cannot open it, erases it.
 func (s *settlement) reseal(g *policy.Group, v *policy.Version) (keep bool, err error) {
-	p, keys, name := s.places[g.ID], s.groupKeys(g), s.keyOf(v.ID)
+	p, name := s.places[g.ID], s.keyOf(v.ID)
 	if g.KeyVersion(name) != 0 && !p.spent[name] {
 		return true, nil
 	}
-	key, fit := keys[p.fit]
+	key, fit := s.sharedKey(g, p.fit)
 	// Nothing proves who the readers of a fork's group are, so what it inherits is opened to them only by hand.
 	if !fit || v.Inherited && !s.byHand[g.ID] {
 		if key = s.vault(); holdsKey(s.vaults(), name) {
@@ -232,8 +233,10 @@ func (s *settlement) reseal(g *policy.Group, v *policy.Version) (keep bool, err 
 		}
 	}
 	o, err := s.contentOf(g, v)
-	if err != nil {
+	if errors.Is(err, blob.ErrNoKey) || errors.Is(err, blob.ErrDamaged) {
 		return !p.spent[name], nil
+	} else if err != nil {
+		return true, err
 	}
 	// The key may be new, and must be on disk before anything is only under it.
 	if own := s.own.encode(); !bytes.Equal(own, s.own.read) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"slices"
+	"sync"
 
 	"trustctl/objects"
 	"trustctl/policy"
@@ -39,39 +40,89 @@ func (im *importer) receiveContent() error {
 	return nil
 }
 
-// takeIn stores content that belongs to a version, unless a good copy is here.
-// What this replica can open it checks; the rest it relays as it is.
-func (d *Desk) takeIn(a arrival, places map[objects.ID]*place) error {
-	for id, data := range a.blobs {
-		v := d.State.Version(id)
-		if v == nil || int64(len(data)) != v.Size || !blob.Sound(data) || places[v.Group].departed && places[v.Group].copiers == nil {
-			continue
-		}
-		g, name := d.State.Group(v.Group), blob.KeyName(bytes.NewReader(data))
-		keys := d.groupKeys(g)
-		switch {
-		case d.hasGood(g, v, name):
-			continue
-		case g.Open && a.transport != (keyring.Secret{}):
-			o, err := openBlob(blob.Keys{}.Add(a.transport), v, data)
-			if err != nil || d.session.keyless {
-				continue
+// takeIn stores the content that has arrived.
+func (s *settlement) takeIn() error {
+	awaited := sync.OnceValue(s.awaited)
+	for _, a := range s.arrived {
+		for id, data := range a.blobs {
+			v := s.State.Version(id)
+			if v == nil {
+				v = awaited()[id]
 			}
-			data = blob.Seal(d.vault(), o.encoded, o.content)
-		case holdsKey(keys, name):
-			if _, err := openBlob(keys, v, bytes.Clone(data)); err != nil {
-				continue
+			if v != nil && int64(len(data)) == v.Size && blob.Sound(data) {
+				if err := s.takeOne(v, data, a.transport); err != nil {
+					return err
+				}
 			}
-		case places[g.ID].spent[name]:
-			continue
 		}
-		if err := errors.Join(d.put(contentName(id), data), d.put(contentName(id)+wantMark, nil)); err != nil {
-			return err
-		}
-		d.touch(g, id)
-		d.tx.report.Content++
 	}
 	return nil
+}
+
+// awaited returns the versions that wait for the clock, as far as checking their content needs them.
+func (s *settlement) awaited() map[objects.ID]*policy.Version {
+	versions, fresh := map[objects.ID]*policy.Version{}, indexed(s.tx.fresh)
+	for id := range s.cache.waiting() {
+		o := fresh(id)
+		if o == nil {
+			o = s.session.store.object(id)
+		}
+		if o == nil || s.State.Member(o.Author) == nil || !s.State.Member(o.Author).Holds(o.Key) {
+			continue
+		}
+		if b, ok := o.Body.(*objects.MemoryVersion); ok && s.State.Access(s.State.Group(b.Group), o.Author).Allows(objects.GroupMember) {
+			versions[id] = &policy.Version{ID: id, Group: b.Group, Commitment: b.Commitment, Size: b.Size}
+		}
+	}
+	return versions
+}
+
+// takeOne stores a version's content, unless a good copy is here.
+// What this replica can open it checks; the rest it relays as it is.
+func (s *settlement) takeOne(v *policy.Version, data []byte, transport keyring.Secret) error {
+	g, p, name := s.State.Group(v.Group), s.places[v.Group], blob.KeyName(bytes.NewReader(data))
+	switch keys := s.groupKeys(g); {
+	case p.departed && p.copiers == nil:
+		return nil
+	case s.hasGood(g, v, name):
+		return nil
+	case g.Open && transport != (keyring.Secret{}):
+		o, err := openBlob(blob.Keys{}.Add(transport), v, data)
+		if err != nil || !s.hasVault() {
+			return nil //nolint:nilerr // a bad copy is passed over, and the version stays stale
+		}
+		data = blob.Seal(s.vault(), o.encoded, o.content)
+	case holdsKey(keys, name):
+		if _, err := openBlob(keys, v, bytes.Clone(data)); err != nil {
+			return nil //nolint:nilerr // likewise
+		}
+	case p.spent[name]:
+		return nil
+	}
+	if err := errors.Join(s.put(contentName(v.ID), data), s.put(contentName(v.ID)+wantMark, nil)); err != nil {
+		return err
+	}
+	s.touch(g, v.ID)
+	s.tx.report.Content++
+	return nil
+}
+
+// mendContent takes from bundles the content that is missing or damaged here, and counts it. It signs nothing.
+func (r *Repo) mendContent(bundles []*pack.Incoming) (taken int, err error) {
+	err = r.healing(access{exclusive: true}, func(s *session) error {
+		t := s.begin()
+		d, err := t.Desk()
+		if err != nil {
+			return err
+		}
+		for _, in := range bundles {
+			d.arrived = append(d.arrived, arrival{blobs: in.Blobs.All, transport: in.Transport})
+		}
+		err = d.survey(t.State).takeIn()
+		taken = t.report.Content
+		return err
+	})
+	return taken, explain(err)
 }
 
 // hasGood reports whether the copy that is here is as good as one under the named key.
@@ -153,7 +204,7 @@ func (t *Tx) restoreMemories(blobs [][]byte) error {
 	return nil
 }
 
-// verifyContent checks every blob against its checksum, which needs no key.
+// verifyContent checks every blob, and the file of own business, against its checksum, which needs no key.
 func (r *Repo) verifyContent() error {
 	for _, folder := range []string{contentFolder, privateFolder} {
 		ids, err := r.listIDs(folder)
@@ -166,6 +217,9 @@ func (r *Repo) verifyContent() error {
 					WithHint("a full bundle replaces a shared one, and a key backup made with --memories a private one; or remove it from %s", r.path(folder))
 			}
 		}
+	}
+	if _, err := readOwn(r.path(ownFile)); err != nil {
+		return objects.ClassFailedCheck.Errorf("%w", err).WithHint(removeOwn)
 	}
 	return nil
 }

@@ -27,6 +27,12 @@ func (s *Shelf) groupKeys(g *policy.Group) blob.Keys {
 	return s.keys[g.ID]
 }
 
+// sharedKey returns a key of a private group's. A reader can give one any name, but must not be handed the vault's by that.
+func (s *Shelf) sharedKey(g *policy.Group, name objects.ID) (keyring.Secret, bool) {
+	key, held := s.groupKeys(g)[name]
+	return key, held && !slices.Contains(s.ring.Vaults, key)
+}
+
 func holdsKey(keys blob.Keys, name objects.ID) bool {
 	_, ok := keys[name]
 	return ok
@@ -68,7 +74,7 @@ func (d *Desk) keepKeys(g *policy.Group) {
 // none that is fit, or it is not here, they make one.
 func (d *Desk) writingKey(g *policy.Group, m *policy.Member) (keyring.Secret, error) {
 	c := d.State.Custody(g)
-	if key, ok := d.groupKeys(g)[c.Fit]; ok {
+	if key, ok := d.sharedKey(g, c.Fit); ok {
 		return key, d.supply(g, m, c)
 	}
 	return d.newKey(g, m, c)
@@ -88,7 +94,7 @@ func (d *Desk) supply(g *policy.Group, m *policy.Member, c *policy.Custody) erro
 	var keys []keyring.Secret
 	lacking := map[*policy.Member]bool{}
 	for _, k := range g.Keys {
-		key, held := d.groupKeys(g)[k.Name]
+		key, held := d.sharedKey(g, k.Name)
 		needed := false
 		for _, reader := range c.Readers {
 			if held && !k.Inherited && reader.Reads(d.Now) && !c.Has(reader, k.Name) {

@@ -1,6 +1,7 @@
 package repo
 
 import (
+	"cmp"
 	"slices"
 
 	"trustctl/objects"
@@ -87,7 +88,7 @@ func (d *Desk) passOn(from *policy.Group, target *policy.Member) error {
 		}
 		var keys []keyring.Secret
 		for _, k := range g.Keys {
-			key, held := d.groupKeys(g)[k.Name]
+			key, held := d.sharedKey(g, k.Name)
 			keys = appendIf(keys, held, key)
 		}
 		if err := d.hand(g, m, keys, []*policy.Member{target}); err != nil {
@@ -142,4 +143,24 @@ func (t *Tx) followGroups() error {
 		return err
 	}
 	return d.refreshKeys()
+}
+
+// Reader is somebody who reads a private group.
+type Reader struct{ Group, Name string }
+
+// newReaders lists who reads a private group in a fork, and does not in the circle that it left.
+func newReaders(old, fork *policy.State) (list []Reader) {
+	for _, g := range fork.Groups() {
+		known := old.Group(g.ID)
+		if known == nil || known.Open {
+			continue
+		}
+		for _, id := range fork.Granted(g) {
+			m := fork.Member(id)
+			same := old.Reads(known, id) && trace(old.Member(id), m, m.Key().Keys.Sign) >= len(old.Member(id).Keys)-len(old.Member(id).Unbroken())
+			list = appendIf(list, fork.Reads(g, id) && !same, Reader{Group: g.Name, Name: m.Name})
+		}
+	}
+	slices.SortFunc(list, func(a, b Reader) int { return cmp.Or(cmp.Compare(a.Group, b.Group), cmp.Compare(a.Name, b.Name)) })
+	return list
 }

@@ -29,6 +29,9 @@ func (d *Desk) tell(before *policy.State) {
 	if err != nil || d.arrived == nil || d.tx.silent {
 		return
 	}
+	if d.session.opts.DryRun {
+		_ = d.survey(before).takeIn() // it writes nothing, and so cannot fail
+	}
 	for _, g := range d.State.Groups() {
 		news := GroupNews{Group: g.Name, Was: before.Access(before.Group(g.ID), who).Role, Is: d.State.Access(g, who).Role}
 		if g.Settings.Notify != objects.NotifySilent && d.State.Reads(g, who) {

@@ -163,6 +163,7 @@ func (s *Shelf) unavailable(g *policy.Group, v *policy.Version, err error) error
 		return objects.ClassNoKey.Errorf("no key here opens %s yet", id).
 			WithHint("a reader of %s passes it on with their next bundle, or with `trustctl group add %[1]s NAME`", g.Name)
 	case errors.Is(err, blob.ErrDamaged):
+		s.mark(v.ID, wantMark)
 		return objects.ClassDamaged.Errorf("the content of %s is damaged, or is not what its author signed", id).
 			WithHint("a full bundle from another member replaces it")
 	case !errors.Is(err, fs.ErrNotExist):

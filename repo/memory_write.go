@@ -135,8 +135,8 @@ func (d *Desk) Delete(id string) (Memory, error) {
 	return m, err
 }
 
-// write signs what the engine has allowed, or in silence keeps it as a draft. A
-// later draft for a memory takes the place of an earlier one.
+// write signs what the engine has allowed, or in silence keeps it as a draft. Drafts
+// that edit one memory all stay; a deletion and an edit take each other's place.
 func (d *Desk) write(who objects.MemberID, w draftOf, n Note) (Memory, error) {
 	g := d.State.Group(w.Group)
 	if d.posture(who, g) == Active {
@@ -146,7 +146,7 @@ func (d *Desk) write(who objects.MemberID, w draftOf, n Note) (Memory, error) {
 		return Memory{}, err
 	}
 	d.discard(func(p *privateVersion) bool {
-		return p.Draft != nil && p.Owner == who && !w.Memory.IsZero() && p.Draft.Memory == w.Memory
+		return p.Draft != nil && p.Owner == who && !w.Memory.IsZero() && p.Draft.Memory == w.Memory && (w.Use == policy.Delete || p.Draft.Use == policy.Delete)
 	})
 	return d.keep(&privateVersion{Owner: who, Parents: w.Parents, Draft: &w}, n)
 }
@@ -197,6 +197,8 @@ func (d *Desk) release(who objects.MemberID) (r Released, err error) {
 	if err != nil {
 		return r, err
 	}
+	// A draft follows the one signed before it for its memory, as it would have without the silence.
+	last, followed := map[objects.ID]objects.ID{}, map[objects.ID][]objects.ID{}
 	for _, p := range all {
 		if p.Draft == nil || p.Owner != who || d.posture(who, d.State.Group(p.Draft.Group)) != Active {
 			continue
@@ -213,11 +215,16 @@ func (d *Desk) release(who objects.MemberID) (r Released, err error) {
 		if err != nil {
 			return r, err
 		}
-		m, err := d.sign(d.State.Member(who), *p.Draft, p.Label.note(content))
+		w := *p.Draft
+		if earlier, ok := last[w.Memory]; ok && w.Use == policy.Edit {
+			others := slices.DeleteFunc(slices.Clone(w.Parents), func(id objects.ID) bool { return slices.Contains(followed[w.Memory], id) })
+			w.Parents = append([]objects.ID{earlier}, others...)
+		}
+		m, err := d.sign(d.State.Member(who), w, p.Label.note(content))
 		if err != nil {
 			return r, err
 		}
-		r.Signed = append(r.Signed, m)
+		r.Signed, last[w.Memory], followed[w.Memory] = append(r.Signed, m), m.ID, append(followed[w.Memory], p.Draft.Parents...)
 		d.discard(func(other *privateVersion) bool { return other.ID == p.ID })
 	}
 	return r, nil

@@ -37,6 +37,8 @@ type joinedGroup struct {
 	Keys []byte
 }
 
+const removeOwn = "it holds your postures, opinions and inbox; remove it, and set those again"
+
 func readOwn(path string) (*own, error) {
 	o := new(own)
 	data, err := os.ReadFile(path)
@@ -48,8 +50,7 @@ func readOwn(path string) (*own, error) {
 	}
 	n := len(data) - len(objects.ID{})
 	if n < 0 || objects.Hash("own", data[:n]) != objects.ID(data[n:]) || objects.DecodeChecked(data[:n], o) != nil {
-		return nil, objects.ClassDamaged.Errorf("%s is damaged", path).
-			WithHint("it holds your postures, opinions and inbox; remove it, and set those again")
+		return nil, objects.ClassDamaged.Errorf("%s is damaged", path).WithHint(removeOwn)
 	}
 	o.read = data
 	return o, nil

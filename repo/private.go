@@ -116,19 +116,22 @@ func (d *Desk) Add(n Note, neverShare bool) (Memory, error) {
 
 // BackupMemories adds the private memories and drafts that are here to a backup, and counts their versions.
 func (r *Repo) BackupMemories(b *Backup) (int, error) {
+	var size int
 	err := r.View(func(*View) error {
 		ids, err := r.listIDs(privateFolder)
-		b.contents.Memories = nil
+		b.contents.Memories, size = nil, 0
 		for _, id := range ids {
 			data, err := readBlob(r.path(privateName(id)))
 			if err != nil {
 				return err
 			}
-			b.contents.Memories = append(b.contents.Memories, data)
+			if size += len(data); size <= maxBackup/2 {
+				b.contents.Memories = append(b.contents.Memories, data)
+			}
 		}
 		return err
 	})
-	if size := len(slices.Concat(b.contents.Memories...)); err == nil && size > maxBackup/2 {
+	if err == nil && size > maxBackup/2 {
 		err = objects.ClassUsage.Errorf("the private memories take %d MiB, which is more than a key backup holds", size>>20).
 			WithHint("back the keys up without them, and copy the folder %s", r.path(privateFolder))
 	}

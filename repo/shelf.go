@@ -1,6 +1,7 @@
 package repo
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"io/fs"
@@ -84,11 +85,14 @@ func (t *Tx) Desk() (*Desk, error) {
 
 // vault returns the key for what only this repository reads.
 func (d *Desk) vault() keyring.Secret {
-	if len(d.ring.Vaults) == 0 {
+	if !d.hasVault() {
 		d.ring.Vaults = []keyring.Secret{keyring.NewSecret()}
 	}
 	return d.ring.Vaults[0]
 }
+
+// hasVault is false in a repository that has no keys.
+func (s *Shelf) hasVault() bool { return len(s.ring.Vaults) > 0 }
 
 func (s *Shelf) vaults() blob.Keys { return blob.Keys{}.Add(s.ring.Vaults...) }
 
@@ -134,6 +138,11 @@ func (r *Repo) listIDs(folder string) (ids []objects.ID, err error) {
 
 // put replaces a file at once, or with nil removes it. In an anonymous circle it is dated to the day.
 func (s *Shelf) put(name string, data []byte) error {
+	if s.session.opts.DryRun {
+		// A report needs no more than the label.
+		s.staged[name] = bytes.Clone(data[:min(len(data), blob.Overhead+objects.MaxLabel)])
+		return nil
+	}
 	path := s.session.path(name)
 	if data == nil {
 		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {

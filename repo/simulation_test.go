@@ -21,12 +21,12 @@ import (
 func TestReplicasConverge(t *testing.T) {
 	histories, err := strconv.Atoi(os.Getenv("TRUSTCTL_TEST_REPLICAS"))
 	if err != nil {
-		histories = 20
+		histories = 10
 	}
 	for seed := range histories {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) {
 			t.Parallel()
-			s := &simulation{world: newWorld(t), Rand: rand.New(rand.NewPCG(uint64(seed), 7))}
+			s := &simulation{world: newWorld(t), chronicle: newChronicle(), Rand: rand.New(rand.NewPCG(uint64(seed), 7))}
 			defer func() {
 				if t.Failed() {
 					t.Log(s.diary)
@@ -40,6 +40,7 @@ func TestReplicasConverge(t *testing.T) {
 type simulation struct {
 	*world
 	*rand.Rand
+	chronicle
 	people []*person
 	mail   [][]byte
 	diary  string
@@ -56,10 +57,13 @@ func (s *simulation) run(tier objects.Tier) {
 	keeper.opts.KeepHistory = s.IntN(3) == 0
 	keeper.must(setRole("p1", objects.Admin))
 	exchange(s.people...)
-	for step := range 50 {
+	s.startGroups(keeper)
+	exchange(s.people...)
+	for step := range 75 {
 		p := s.people[s.IntN(len(s.people))]
 		s.now = s.now.Add(time.Duration(s.IntN(40)) * time.Hour)
 		s.act(p, step)
+		s.observe(p)
 		p.digest()
 	}
 	s.now = s.now.Add(48 * time.Hour)
@@ -78,7 +82,20 @@ func (s *simulation) run(tier objects.Tier) {
 			in = append(in, p)
 		}
 	}
+	// Content and keys of a private group do not pass through somebody who has left it.
+	for range 2 {
+		for _, from := range in {
+			file := from.bundle("")
+			for _, to := range in {
+				_, _, err := to.tryImport(file, false)
+				s.tolerate(err)
+				s.observe(to)
+			}
+		}
+	}
+	exchange(in...)
 	agree(in...)
+	s.checkGroups(in)
 	for _, p := range in {
 		want := p.digest()
 		if p.must((*Tx).Collect); p.digest() != want {
@@ -118,8 +135,11 @@ func (s *simulation) act(p *person, step int) {
 	})
 	slices.Sort(names)
 	name := names[s.IntN(len(names))]
-	do := func(body objects.Body) func(*Tx) error {
-		return func(t *Tx) error { _, err := t.Do(body); return err }
+	if s.IntN(5) < 2 {
+		what, err := s.actInGroups(p, name, step)
+		s.diary += fmt.Sprintln(step, p.name, what, name, err)
+		s.tolerate(err)
+		return
 	}
 	var change func(*Tx) error
 	var err error
@@ -130,7 +150,7 @@ func (s *simulation) act(p *person, step int) {
 	case roll < 32:
 		change = revoke(name)
 	case roll < 37:
-		change = add(fmt.Sprint("held", step))
+		change, s.keepers[fmt.Sprint("held", step)] = add(fmt.Sprint("held", step)), p.name
 	case roll < 40:
 		change = prune(name)
 	case roll < 43:
@@ -140,18 +160,18 @@ func (s *simulation) act(p *person, step int) {
 	case roll < 48:
 		change = (*Tx).RotateKeys
 	case roll < 49 && p != s.people[0]:
-		change = do([]objects.Body{&objects.Leave{}, &objects.Epoch{}}[step%2])
+		change = act([]objects.Body{&objects.Leave{}, &objects.Epoch{}}[step%2])
 	case roll < 51:
 		change = (*Tx).Collect
 	case roll < 53:
 		change = checkpoint(false)
 	case roll < 55:
-		change = do(&objects.SetPolicy{Required: new(1 + s.IntN(2)), Grace: new(objects.Time(s.IntN(20)) * objects.Day)})
+		change = act(&objects.SetPolicy{Required: new(1 + s.IntN(2)), Grace: new(objects.Time(s.IntN(20)) * objects.Day)})
 	case roll < 57:
 		p.view(func(v *View) {
 			change = (*Tx).RotateEpoch
 			if open := v.Proposals(); len(open) > 0 {
-				change = do(&objects.Approve{Proposal: open[0].ID})
+				change = act(&objects.Approve{Proposal: open[0].ID})
 			}
 		})
 	case roll < 74:
