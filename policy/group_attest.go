@@ -76,6 +76,19 @@ func (s *State) attestGroups(proven Evidence) error {
 
 func same[T any](a, b *T) bool { return bytes.Equal(objects.Encode(a), objects.Encode(b)) }
 
+// groupsFollow checks a snapshot's groups. A removal that the keeper had not seen
+// is no lie of theirs, and applies again afterwards, so it is enough that they follow
+// from the history that the replica shares with the snapshot. shared, and its result, may be nil.
+func (s *State) groupsFollow(next Succession, shared func() *State) error {
+	err := s.groupsCarryOn(next)
+	if err != nil && shared != nil {
+		if past := shared(); past != nil {
+			return past.groupsCarryOn(next)
+		}
+	}
+	return err
+}
+
 // groupsCarryOn checks that a snapshot lets nobody into a private group that s
 // knows, except on the signed word of somebody who is in it. Readers' replicas
 // would otherwise wrap the group's keys for whomever the keeper names.

@@ -164,3 +164,13 @@ func newReaders(old, fork *policy.State) (list []Reader) {
 	slices.SortFunc(list, func(a, b Reader) int { return cmp.Or(cmp.Compare(a.Group, b.Group), cmp.Compare(a.Name, b.Name)) })
 	return list
 }
+
+// sharedPast replays the objects that are here and that the bundle's base covers, or returns nil if it cannot.
+func (im *importer) sharedPast() *policy.State {
+	store, m := im.session.store, im.session.newMerge()
+	covered := slices.DeleteFunc(store.objects(historyPrefix), func(o *objects.Object) bool { return !im.in.Base.Snapshot.Covered.Has(o.ID) })
+	if !im.in.Base.Snapshot.Covered.Has(store.root().ID) || m.replay(store.base(), covered, store.count(retainedPrefix)) != nil {
+		return nil
+	}
+	return m.state
+}
