@@ -23,7 +23,7 @@ func (r *Repo) lock(exclusive bool) (unlock func(), err error) {
 	}
 	unlock = func() { _ = l.Close() }
 	got, err := try()
-	if !exclusive && (errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)) {
+	if (!exclusive || r.opts.DryRun) && (errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)) {
 		return func() {}, nil // there is no lock file, and nobody can make one
 	}
 	if got || err != nil {

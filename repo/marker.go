@@ -13,6 +13,8 @@ const markerPrefix = "here-"
 
 // marker ties the store to an empty file beside it, by what no copy of that file
 // can have: its place in the file system, and the time at which that was taken.
+// Where the system does not record that, the file's last change of any sort stands
+// in for it, and a chmod then makes a false alarm.
 // Each checkpoint gets a new one, so a backup that is put back is noticed too.
 type marker struct {
 	_    struct{} `cbor:",toarray"`

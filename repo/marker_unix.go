@@ -13,5 +13,5 @@ func fileIdentity(path string) ([]byte, error) {
 	if err := unix.Stat(path, &stat); err != nil {
 		return nil, err
 	}
-	return fmt.Append(nil, stat.Ino, stat.Ctim.Nano()), nil
+	return fmt.Append(nil, stat.Ino, born(path, &stat)), nil
 }

@@ -118,7 +118,7 @@ func explain(err error) error {
 	case errors.As(err, &damage):
 		return objects.ClassDamaged.Errorf("%w", err).
 			WithHint("`trustctl repair [BUNDLE]` salvages what it can, and takes the rest from any member's bundle")
-	case errors.Is(err, syscall.ENOSPC):
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
 		return objects.ClassDamaged.Errorf("the disk is full: %w", err).WithHint("nothing was changed; make room and try again")
 	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS):
 		return objects.ClassDamaged.Errorf("%w", err).WithHint("nothing was changed; check who may read and write the folder, or work on a copy")

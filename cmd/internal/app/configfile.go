@@ -2,6 +2,7 @@ package app
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -20,6 +21,7 @@ const (
 	configName = "config.toml"
 	repoSource = "repository"
 	userSource = "user"
+	maxConfig  = 64 * KiB
 )
 
 // ConfigFile is a TOML file of settings, which need not exist.
@@ -52,7 +54,7 @@ func (e *Env) UserConfig() (*ConfigFile, error) {
 
 func (f *ConfigFile) load() error {
 	const hint = `correct or remove the file; a line of it reads like format = "json"`
-	data, err := os.ReadFile(f.Path)
+	data, err := readConfig(f.Path)
 	if errors.Is(err, fs.ErrNotExist) || err != nil && !isDir(filepath.Dir(f.Path)) {
 		return nil
 	}
@@ -75,6 +77,19 @@ func (f *ConfigFile) load() error {
 	return nil
 }
 
+func readConfig(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, int64(maxConfig)+1))
+	if Size(len(data)) > maxConfig {
+		return nil, fmt.Errorf("it is larger than the limit of %s", maxConfig)
+	}
+	return data, err
+}
+
 func newViper() *viper.Viper {
 	v := viper.New()
 	v.SetConfigType("toml")
@@ -82,10 +97,11 @@ func newViper() *viper.Viper {
 }
 
 func (f *ConfigFile) get(key string) string {
-	if f.values == nil {
+	if f.values == nil || !f.values.IsSet(key) {
 		return ""
 	}
-	return f.values.GetString(key)
+	// A list or a table is spelt out, so that it is refused and not taken for no value.
+	return fmt.Sprint(f.values.Get(key))
 }
 
 func (f *ConfigFile) keys() []string {
