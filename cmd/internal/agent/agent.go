@@ -43,7 +43,7 @@ func (s *Server) Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 		&mcp.ServerOptions{Instructions: s.instructions()})
 	s.addMemoryTools(server)
 	s.addCircleTools(server)
-	return server.Run(ctx, &mcp.IOTransport{Reader: io.NopCloser(in), Writer: unclosed{out}, MaxLineLength: longestRequest})
+	return server.Run(ctx, &draining{Transport: &mcp.IOTransport{Reader: io.NopCloser(in), Writer: unclosed{out}, MaxLineLength: longestRequest}})
 }
 
 type unclosed struct{ io.Writer }

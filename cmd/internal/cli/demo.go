@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,9 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"trustctl/cmd/internal/app"
+	"trustctl/cmd/internal/notes"
 	"trustctl/cmd/internal/render"
 	"trustctl/cmd/internal/view"
 	"trustctl/objects"
+	"trustctl/policy"
 	"trustctl/repo"
 )
 
@@ -48,7 +51,26 @@ func story() []scene {
 		{5, "eli revokes the vote for fay, who now has 30 days to find another.", func(t *repo.Tx) error {
 			return castAll(t, revokeFor, "eli>fay")
 		}},
+		{2, "ada starts a private group with bob and cleo, and shares a copy of one of her notes with it.", atDesk(shareNote)},
 	}
+}
+
+func shareNote(d *repo.Desk) error {
+	g, err := d.CreateGroup("committee", false, objects.GroupSettings{Visibility: objects.VisibleGroup})
+	if err != nil {
+		return err
+	}
+	_, err = eachMember([]string{"bob", "cleo"}, func(d *repo.Desk, g *policy.Group, m *policy.Member) ([]string, error) {
+		return grant(d, g, m, objects.GroupMember)
+	})(d, g)
+	if err != nil {
+		return err
+	}
+	note, err := d.Add(repo.Note{Title: "The shed", MediaType: "text/plain", Content: []byte("The key is under the blue pot.\n")}, false)
+	if err == nil {
+		_, err = d.Share(note.ID.String(), d.State.Group(g.ID), false)
+	}
+	return err
 }
 
 func addAll(t *repo.Tx, names ...string) error {
@@ -103,6 +125,9 @@ type demo struct {
 	reports  []*repo.Report // of each scene
 	standing []*view.Standing
 	findings []view.Finding
+	// shared is the copy that the last scene shares, and readers those who can read it.
+	shared  repo.Memory
+	readers []string
 }
 
 func (d *demo) play(now time.Time) error {
@@ -122,12 +147,25 @@ func (d *demo) play(now time.Time) error {
 		d.reports = append(d.reports, report)
 	}
 	daysAgo = 0
-	return r.View(func(v *repo.View) (err error) {
-		if d.standing, err = standingView(v).Standings(); err == nil {
-			d.findings, err = standingView(v).Audit()
-		}
+	return r.Browse(d.look)
+}
+
+func (d *demo) look(s *repo.Shelf) (err error) {
+	v, g := standingView(s.View), s.State.Groups()[0]
+	if d.standing, err = v.Standings(); err != nil {
 		return err
-	})
+	}
+	if d.findings, err = v.Audit(); err != nil {
+		return err
+	}
+	for _, seat := range notes.GroupOf(s.View, g).Seats {
+		d.readers = append(d.readers, seat.Name)
+	}
+	list, err := s.List(repo.Selection{Group: g})
+	for _, m := range list {
+		d.shared = m
+	}
+	return err
 }
 
 func (d *demo) print(e *app.Env) error {
@@ -137,6 +175,9 @@ func (d *demo) print(e *app.Env) error {
 			news := slices.Concat(memberNews(d.reports[i].Members), standingNews(d.reports[i].Standing))
 			if len(d.reports[i].Cast) > 0 && len(d.reports[i].Standing) == 0 {
 				news = append(news, "Nobody's standing changes.")
+			}
+			if i == len(d.reports)-1 {
+				news = append(news, fmt.Sprintf("%s can read %q in %s. The rest of the circle cannot.", render.Join(d.readers, "and"), d.shared.Title, d.shared.Group))
 			}
 			for _, line := range news {
 				p.Hanging(render.Span{Text: "    → "}, render.Span{Style: render.Green, Text: line})
@@ -164,7 +205,9 @@ func (d *demo) epilogue(p *render.Page) {
 	}
 	p.Blank()
 	p.Styled(render.Bold, "The circle is real, and yours to play with. Try next:")
-	for _, args := range []string{"explain rex", "suggest fay", "vote fay --as eli", "log", "graph --format html -o garden.html"} {
+	for _, args := range []string{
+		"explain rex", "suggest fay", "vote fay --as eli", "log", "memory show " + d.shared.ID.Short() + " --as bob", "graph --format html -o garden.html",
+	} {
 		p.Unbroken("  trustctl -C " + render.Quote(d.dir) + " " + args)
 	}
 }

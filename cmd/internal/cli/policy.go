@@ -100,21 +100,13 @@ to full, but never back. What was not recorded stays unknown.`,
 			return objects.ClassUsage.Errorf("policy set needs a parameter to set").
 				WithHint("give one as a flag, such as --required 3; `trustctl policy show` lists them")
 		}
-		var before, after charter
-		report, err := c.update(func(t *repo.Tx) error {
+		return c.run(func(t *repo.Tx) error {
 			act, err := amendment(t, flags, *keeper)
-			if err != nil {
-				return err
+			if err == nil {
+				_, err = t.Do(act)
 			}
-			before, _ = charterOf(&t.View)
-			_, err = t.Do(act)
-			after, _ = charterOf(&t.View)
 			return err
 		})
-		if err != nil {
-			return err
-		}
-		return c.tell(outcomeOf(report, charterNews(before, after)...))
 	}
 	return cmd
 }

@@ -3,6 +3,8 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"trustctl/cmd/internal/app"
@@ -17,7 +19,7 @@ type section struct {
 	commands []constructor
 }
 
-// sections lists every top-level command. Help leaves out an empty section.
+// sections lists every top-level command.
 // The first holds the six that a member uses: status, vote, revoke, state,
 // explain and check.
 func sections() []section {
@@ -106,10 +108,25 @@ func completers(e *app.Env) app.Completers {
 }
 
 // Run runs one command line and returns its exit code.
-func Run(e *app.Env, args []string) int { return e.Execute(NewRoot(e), args) }
+func Run(e *app.Env, args []string) int { return e.Execute(newRoot(e, commandWord(args)), args) }
+
+// commandWord returns the word that names the command, or "" if only cobra can tell.
+func commandWord(args []string) string {
+	for len(args) > 2 && slices.Contains([]string{"-C", "--as", "--passphrase-file"}, args[0]) {
+		args = args[2:]
+	}
+	if len(args) == 0 {
+		return ""
+	}
+	return args[0]
+}
 
 // NewRoot builds the tree of commands.
-func NewRoot(e *app.Env) *cobra.Command {
+func NewRoot(e *app.Env) *cobra.Command { return newRoot(e, "") }
+
+// newRoot builds no further than the command with this name, and wires that alone,
+// since the whole tree takes longer to build than most commands take to run.
+func newRoot(e *app.Env, name string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "trustctl",
 		Short: "Let a community decide who is in, with no server",
@@ -122,17 +139,7 @@ Members vote for one another, and rules turn the votes into standing.`,
 		Version: buildOf(e).Version,
 	}
 	root.Flags().Bool("version", false, "show the version")
-	for _, s := range sections() {
-		if len(s.commands) > 0 {
-			root.AddGroup(&cobra.Group{ID: s.title, Title: s.title})
-		}
-		commands := make([]*cobra.Command, len(s.commands))
-		for i, build := range s.commands {
-			commands[i] = build(e)
-			commands[i].GroupID = s.title
-		}
-		app.Adopt(root, commands...)
-	}
+	addSections(e, root, name)
 	root.AddCommand(newCompletion(e), exitCodesTopic(), environmentTopic())
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.SetHelpCommand(newHelp())
@@ -140,4 +147,23 @@ Members vote for one another, and rules turn the votes into standing.`,
 	root.InitDefaultHelpCmd()
 	e.Wire(root, completers(e))
 	return root
+}
+
+func addSections(e *app.Env, root *cobra.Command, name string) {
+	all := sections()
+	built := make([][]*cobra.Command, len(all))
+	for i, s := range all {
+		for _, build := range s.commands {
+			cmd := build(e)
+			if cmd.Name() == name {
+				root.AddCommand(cmd)
+				return
+			}
+			cmd.GroupID, built[i] = s.title, append(built[i], cmd)
+		}
+	}
+	for i, s := range all {
+		root.AddGroup(&cobra.Group{ID: s.title, Title: s.title})
+		app.Adopt(root, built[i]...)
+	}
 }

@@ -70,7 +70,7 @@ func forks(s *policy.State, members []*policy.Member, forked []repo.Forked) (fin
 	for _, m := range members {
 		if m.Contested {
 			findings = append(findings, about("fork", m.Name,
-				"%s's keys were replaced in two places at once, so they are halted. Find out who else has them, then `trustctl recover %s`.",
+				"%s's keys were replaced in two places at once, so they are halted. Find out who else has them, then `trustctl recover %s -o FILE`.",
 				m.Name, render.Quote(m.Name)))
 		}
 	}

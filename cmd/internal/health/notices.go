@@ -5,6 +5,7 @@ package health
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"trustctl/cmd/internal/render"
 	"trustctl/objects"
@@ -15,6 +16,9 @@ import (
 
 // mostListed bounds the notices of one kind.
 const mostListed = 5
+
+// lowPostage is about what one vote costs, in bytes.
+const lowPostage = 256
 
 // Notice is something that a member should know, with what to do about it.
 type Notice struct{ Kind, Message string }
@@ -31,6 +35,11 @@ func (b *board) post(kind, format string, args ...any) {
 // Notices returns what needs attention, the actor's own troubles first.
 func Notices(v *repo.View) []Notice {
 	b := &board{View: v}
+	if m, _ := v.Actor(); m == nil {
+		b.self() // the rest is for members to act on
+		b.deferred()
+		return b.notices
+	}
 	for _, look := range []func(){b.self, b.proposals, b.members, b.deferred, b.unknown, b.keeper, b.erasure, b.guardians} {
 		look()
 	}
@@ -40,20 +49,24 @@ func Notices(v *repo.View) []Notice {
 func (b *board) self() {
 	m, err := b.Actor()
 	if err != nil {
-		b.post("out", "You are out: %v; %s.", err, objects.ClassRefused.Errorf("%w", err).Hint())
+		text := err.Error()
+		b.post("out", "%s; %s.", strings.ToUpper(text[:1])+text[1:], objects.ClassRefused.Errorf("%w", err).Hint())
 		return
 	}
 	switch {
 	case m.Contested:
 		b.post("halted", "You are halted, because your keys were replaced in two places at once, as when one invitation is opened twice. "+
-			"Ask an admin to run `trustctl recover %s`.", render.Quote(m.Name))
+			"Ask an admin to run `trustctl recover %s -o FILE`.", render.Quote(m.Name))
 	case m.Halted:
-		b.post("halted", "You are halted: nothing more that your keys sign counts. Ask an admin to run `trustctl recover %s`.", render.Quote(m.Name))
+		b.post("halted", "You are halted: nothing more that your keys sign counts. Ask an admin to run `trustctl recover %s -o FILE`.", render.Quote(m.Name))
 	case m.Suspended:
 		b.post("suspended", "You are suspended: you can only read, revoke, leave and look after your keys, until the owners and admins reinstate you.")
 	}
 	if state, until := b.Standing(m); state == trust.S2 {
 		b.post("grace", "You lose good standing after %s. `trustctl explain %s` says what you lack.", until, render.Quote(m.Name))
+	}
+	if p := b.State.Postage(m, b.Now); !p.Unlimited && p.Left() < lowPostage {
+		b.post("postage", "Your postage is spent until %s. An admin can run `trustctl postage grant %s SIZE`.", p.Renews, render.Quote(m.Name))
 	}
 }
 
@@ -69,7 +82,7 @@ func (b *board) proposals() {
 }
 
 func (b *board) members() {
-	var waiting, halted []string
+	var waiting, halted, lapsed []string
 	actor, _ := b.Actor() // self has told of an error
 	for m := range b.State.Members() {
 		if m.Waiting {
@@ -78,13 +91,20 @@ func (b *board) members() {
 		if m.Halted && (actor == nil || m.ID != actor.ID) {
 			halted = append(halted, m.Name)
 		}
+		if !m.Reads(b.Now) && !m.Halted && !m.Waiting {
+			lapsed = append(lapsed, m.Name)
+		}
 	}
 	if n := len(waiting); n > 0 {
 		b.post("waiting", "%s %s to be let in, having been invited just as somebody lost the right to invite. "+
 			"If they are wanted, an inviter runs `trustctl member confirm NAME`.", some(waiting), render.Plural(n, "waits", "wait"))
 	}
+	if len(lapsed) > 0 {
+		b.post("lapsed", "No news has come that %s joined before the invitation expired, so bundles leave them out. "+
+			"Import a bundle of theirs, or have an admin run `trustctl recover NAME -o FILE`.", some(lapsed))
+	}
 	if n := len(halted); n > 0 {
-		b.post("halted-member", "%s %s halted. An admin can give them new keys with `trustctl recover NAME`.", some(halted), render.Plural(n, "is", "are"))
+		b.post("halted-member", "%s %s halted. An admin can give them new keys with `trustctl recover NAME -o FILE`.", some(halted), render.Plural(n, "is", "are"))
 	}
 }
 

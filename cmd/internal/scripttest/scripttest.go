@@ -2,6 +2,8 @@
 // real processes. Beyond what testscript offers, a script has:
 //
 //	exits N PROGRAM ARG...   run a program, and require exactly this exit code
+//	capture NAME REGEXP      set $NAME to the first group of a match in the last
+//	                         stdout, or else in the last stderr
 //	PROGRAM-tty ARG...       the program with stdout and stderr on the terminal
 //	                         of ttyin, for ttyout to match
 //	$SHARED and [shared]     the folder ../shared, and whether it is there
@@ -16,6 +18,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"testing"
 
@@ -49,7 +52,7 @@ func Run(t *testing.T) {
 		Dir:                filepath.Join("testdata", "script"),
 		RequireUniqueNames: true,
 		UpdateScripts:      os.Getenv("UPDATE_SCRIPTS") != "",
-		Cmds:               map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Cmds:               map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "capture": capture},
 		Setup: func(env *testscript.Env) error {
 			home := filepath.Join(env.WorkDir, ".home")
 			env.Setenv("HOME", home)
@@ -81,6 +84,19 @@ func exits(ts *testscript.TestScript, negated bool, args []string) {
 	if strconv.Itoa(got) != args[0] {
 		ts.Fatalf("exit code %d, want %s", got, args[0])
 	}
+}
+
+func capture(ts *testscript.TestScript, negated bool, args []string) {
+	if negated || len(args) != 2 {
+		ts.Fatalf("usage: capture NAME REGEXP")
+	}
+	pattern, err := regexp.Compile("(?m)" + args[1])
+	ts.Check(err)
+	match := pattern.FindStringSubmatch(ts.ReadFile("stdout") + "\n" + ts.ReadFile("stderr"))
+	if len(match) < 2 {
+		ts.Fatalf("nothing matches %s", args[1])
+	}
+	ts.Setenv(args[0], match[1])
 }
 
 // Shared returns the folder "shared" beside the module, or "" if there is none.
