@@ -22,7 +22,7 @@ func TestThreeFoldersEndWithOneDigestAndEveryVote(t *testing.T) {
 			"bob: bundle create --for ada -o ../lost")
 		w.send("cy", "bob", "cy is a new member", "cy now votes for bob")
 		w.each("bob: vote cy", "bob: bundle create --for ada -o ../relay")
-		w.do("ada: bundle show ../relay", "from bob", "only what ada", "cy now votes for bob")
+		w.do("ada: bundle show ../relay", "from bob", "cy now votes for bob")
 		w.do("ada: bundle import ../relay", "^3 votes", "bob now votes for ada", "bob and cy are now S1")
 		w.do("ada: bundle import ../relay", "nothing new")
 		w.each("ada: bundle create --for cy -o ../for-cy", "cy: bundle import ../for-cy")
@@ -157,6 +157,7 @@ func TestOneVoteMakesABundleUnderTwoKiB(t *testing.T) {
 		for _, pair := range [][2]string{{"bob", "ada"}, {"ada", "bob"}} {
 			from, to := pair[0], pair[1]
 			w.each(from+": vote member7", from+": bundle create --force -o ../small --for "+to)
+			w.do(to+": bundle show ../small", "only what "+to)
 			w.do(to+": bundle import ../small", from+" now votes for member7")
 			if size := len(w.read("small")); size >= 2048 {
 				t.Errorf("%s's bundle has %d bytes", from, size)

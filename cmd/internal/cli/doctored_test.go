@@ -141,10 +141,12 @@ func TestACommandAndADoctoredObjectGetOneAnswer(t *testing.T) {
 				case "S3":
 					suspend(w)
 				}
-				// One of these is the open proposal: with mia an owner the first, and else the second.
-				if w.do("ada: member role pat owner"); role != objects.Owner {
-					w.do("ada: policy set --cap 4")
+				if w.do("ada: member role pat owner"); role == objects.Owner {
+					w.send("ada", "mia")
+					w.do("mia: proposal approve " + w.proposal("mia"))
+					w.send("mia", "ada")
 				}
+				w.do("ada: policy set --cap 4")
 				w.send("ada", "mia")
 				everyAttempt(doctor{w, "mia"}, role, state)
 			})

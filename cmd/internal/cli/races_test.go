@@ -55,7 +55,6 @@ func TestAMemberIsToldWhyTheirActNoLongerCounts(t *testing.T) {
 	for _, c := range []struct{ name, first, bob, ada, told string }{
 		{"vote", "", "vote cy", "suspend bob", "Your vote for cy no longer counts, because .*suspend"},
 		{"prune", "member role bob admin", "prune cy --yes", "member role bob member", "Your attempt to remove cy no longer counts, because"},
-		{"guardian", "", "guardian add cy", "prune cy --yes", "!#"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			inTiers(t, func(t *testing.T, flags string) {
@@ -70,6 +69,13 @@ func TestAMemberIsToldWhyTheirActNoLongerCounts(t *testing.T) {
 			}, "anonymous", "full")
 		})
 	}
+}
+
+func TestALossNamesSomebodyWhoHasGone(t *testing.T) {
+	t.Parallel()
+	w := newTown(t, "", "bob", "cy")
+	w.each("ada: prune cy --yes", "bob: guardian add cy")
+	w.send("ada", "bob", "name cy as a guardian no longer counts, because cy is not a member")
 }
 
 func TestTheLastOwnerStaysAndIsToldWhy(t *testing.T) {
@@ -161,7 +167,7 @@ func TestKeysComeBack(t *testing.T) {
 	w.each("ada: epoch rotate")
 	news := w.bundle("ada")
 	w.exits(6, "new: key restore ../stale "+news, "replaced since")
-	w.exits(6, "new: key restore --backup-passphrase-file wrong ../page "+news)
+	w.exits(6, "new: key restore --backup-passphrase-file ../wrong ../page "+news)
 	w.write("typo", []byte(strings.Replace(strings.ToLower(string(w.read("page"))), "ehs7", "ehs8", 1)))
 	w.exits(4, "new: key restore ../typo "+news, "line 1 has a mistake")
 	w.each("new: key restore ../page "+news, "new: revoke ada")

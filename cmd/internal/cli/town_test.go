@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"trustctl/cmd/internal/app"
 	"trustctl/cmd/internal/scripttest"
 )
 
@@ -56,12 +57,23 @@ func newTown(t *testing.T, flags string, others ...string) *town {
 	return w
 }
 
+// environment moves the clock on by a minute, and splits a command.
+func (w *town) environment(command string) (env map[string]string, who string, args []string) {
+	w.now = w.now.Add(time.Minute)
+	who, rest, _ := strings.Cut(command, ":")
+	return map[string]string{
+		"TRUSTCTL_NOW": w.now.Format(time.RFC3339), "XDG_CONFIG_HOME": w.dir,
+		"TRUSTCTL_INVITE_PASSPHRASE": "open sesame", "TRUSTCTL_BACKUP_PASSPHRASE": "swordfish",
+	}, who, strings.Fields(rest)
+}
+
 func (w *town) try(command string) (stdout, all string, code int) {
 	w.Helper()
-	who, args, _ := strings.Cut(command, ":")
-	w.now = w.now.Add(time.Minute)
-	cmd := scripttest.Command(w.dir, "trustctl", append([]string{"-C", who}, strings.Fields(args)...)...)
-	cmd.Env = append(cmd.Env, "TRUSTCTL_NOW="+w.now.Format(time.RFC3339), "TRUSTCTL_INVITE_PASSPHRASE=open sesame", "TRUSTCTL_BACKUP_PASSPHRASE=swordfish")
+	env, who, args := w.environment(command)
+	cmd := scripttest.Command(w.dir, "trustctl", append([]string{"-C", who}, args...)...)
+	for name, value := range env {
+		cmd.Env = append(cmd.Env, name+"="+value)
+	}
 	var out, errs bytes.Buffer
 	cmd.Stdout, cmd.Stderr = &out, &errs
 	if err := cmd.Run(); err != nil && !errors.As(err, new(*exec.ExitError)) {
@@ -88,16 +100,30 @@ func (w *town) exits(code int, command string, patterns ...string) string {
 	return stdout
 }
 
+// do requires success, and runs a process if there is output to look at.
 func (w *town) do(command string, patterns ...string) string {
 	w.Helper()
+	if len(patterns) == 0 {
+		return w.each(command)
+	}
 	return w.exits(0, command, patterns...)
 }
 
-func (w *town) each(commands ...string) {
+// each sets the stage. It enters the program where main does, but in this process, which is far cheaper.
+func (w *town) each(commands ...string) (stdout string) {
 	w.Helper()
 	for _, command := range commands {
-		w.do(command)
+		env, who, args := w.environment(command)
+		var out, errs bytes.Buffer
+		code := Run(&app.Env{
+			Stdin: strings.NewReader(""), Stdout: &out, Stderr: &errs, Getenv: func(name string) string { return env[name] },
+		}, append([]string{"-C", filepath.Join(w.dir, who)}, args...))
+		if stdout = out.String(); code != 0 {
+			w.Fatalf("%s: exit code %d:\n%s", command, code, &errs)
+		}
+		w.heard.WriteString(stdout + errs.String())
 	}
+	return stdout
 }
 
 func (w *town) invite(inviter, name string) {
