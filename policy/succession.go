@@ -20,6 +20,8 @@ type Succession struct {
 	Evidence Evidence
 	// Erased reports whether the replica has had an object, and has let it go.
 	Erased func(objects.ID) bool
+	// Shared, unless nil, replays those of the replica's objects that the snapshot covers.
+	Shared func() *State
 }
 
 // Precedes checks that next can follow from s. A snapshot proves nothing about
@@ -44,7 +46,7 @@ func (s *State) Precedes(next Succession) error {
 			return fmt.Errorf("that %s has other keys now %w", m.Name, ErrUnproven)
 		}
 	}
-	return cmp.Or(s.provesKeeper(next), s.groupsCarryOn(next))
+	return cmp.Or(s.provesKeeper(next), s.groupsFollow(next, next.Shared))
 }
 
 // inherited reports whether a fork brought the vote. One that has been revoked

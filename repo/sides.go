@@ -78,7 +78,7 @@ func (im *importer) placeBase(arriving map[objects.ID]bool) error {
 		}
 		return nil
 	}
-	err = im.State.Precedes(policy.Succession{Base: *base, State: theirs, Evidence: im.find(), Erased: store.erased})
+	err = im.State.Precedes(policy.Succession{Base: *base, State: theirs, Evidence: im.find(), Erased: store.erased, Shared: im.sharedPast})
 	if errors.Is(err, policy.ErrUnproven) && !im.adopt {
 		return objects.ClassRefused.Errorf("the bundle skips history that is erased, and %w", err).
 			WithHint("nothing was changed; ask somebody you trust, and if it is so, import it with --adopt")

@@ -30,6 +30,7 @@ type Split struct {
 	// follow from any that are known here.
 	Roles       []MemberChange
 	Rekeyed     []string
+	Readers     []Reader // of private groups in the fork, who are none here
 	Cast, Ended []Ballot
 	Standing    []StandingChange
 	Seeds       []string // nil if they are the same
@@ -77,6 +78,7 @@ func (v *View) split(fork *policy.State, root *objects.Object, self objects.Memb
 		slices.SortFunc(ballots, func(a, b Ballot) int { return cmp.Or(cmp.Compare(a.Voter, b.Voter), cmp.Compare(a.Target, b.Target)) })
 	}
 	s.Cast, s.Ended, s.Standing = r.Cast, r.Ended, r.Standing
+	s.Readers = newReaders(v.State, fork)
 	s.vouch(v.State.Member(root.Author), fork, root)
 	return s
 }

@@ -155,6 +155,9 @@ func splitNews(s *repo.Split) []string {
 			lines = append(lines, list.title+": "+strings.Join(list.items, ", ")+".")
 		}
 	}
+	for _, r := range s.Readers {
+		lines = append(lines, fmt.Sprintf("%s reads the private group %s there, and not in the old circle.", r.Name, r.Group))
+	}
 	if s.Seeds != nil && len(s.Seeds) == 0 {
 		lines = append(lines, "It has no seed, so nobody gains standing until its owners run `trustctl seed add NAME`.")
 	}

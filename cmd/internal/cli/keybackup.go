@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"trustctl/cmd/internal/app"
+	"trustctl/cmd/internal/render"
 	"trustctl/objects"
 	"trustctl/repo"
 )
@@ -20,7 +21,8 @@ func newKeyBackup(e *app.Env) *cobra.Command {
 		Use:   "backup -o FILE",
 		Short: "Save your keys in an encrypted file, or on a page to print",
 		Long: `Save the keys in this repository under a passphrase. With the backup and any member's
-bundle, "trustctl key restore" rebuilds everything. Make a new one after "key rotate".
+bundle, "trustctl key restore" rebuilds the repository. Private memories are in no bundle,
+and need --memories. Make a new backup after "key rotate".
 
 The passphrase comes from --backup-passphrase-file or TRUSTCTL_BACKUP_PASSPHRASE, or else
 from --passphrase-file or TRUSTCTL_PASSPHRASE, or else is asked for.`,
@@ -28,14 +30,19 @@ from --passphrase-file or TRUSTCTL_PASSPHRASE, or else is asked for.`,
 	}
 	file, secret := e.Output(cmd), backupPassphrase(e, cmd)
 	page := cmd.Flags().Bool("paper", false, "write a page to print, which can be typed in again")
+	memories := cmd.Flags().Bool("memories", false, "also save your private memories and drafts, which no bundle holds")
+	cmd.MarkFlagsMutuallyExclusive("paper", "memories")
 	cmd.RunE = func(*cobra.Command, []string) error {
 		content := contentOf(*page) | app.Private
 		if err := file.Check(content); err != nil {
 			return err
 		}
 		var backup *repo.Backup
+		var versions int
 		if err := withRepo(e, repoOptions(e), func(r *repo.Repo) (err error) {
-			backup, err = r.Backup(*page)
+			if backup, err = r.Backup(*page); err == nil && *memories {
+				versions, err = r.BackupMemories(backup)
+			}
 			return err
 		}); err != nil {
 			return err
@@ -48,6 +55,9 @@ from --passphrase-file or TRUSTCTL_PASSPHRASE, or else is asked for.`,
 			return err
 		}
 		e.Say("Your keys are saved in %s. Keep it away from this computer, and its passphrase away from it.", file.Name())
+		if *memories {
+			e.Say("It also holds %s of your private memories.", render.Count(versions, "version"))
+		}
 		return nil
 	}
 	return cmd
