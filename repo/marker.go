@@ -45,13 +45,14 @@ func (r *Repo) newMarker() (marker, error) {
 	return r.readMarker(name)
 }
 
-// onlyMarker reports whether m is in force, with no sign that a checkpoint has been signed since.
-func (r *Repo) onlyMarker(m marker) bool {
+// inForce reports whether m is this folder's, with no sign that a checkpoint has been
+// signed since. Beside a sound store, another marker is only what a kill left behind.
+func (r *Repo) inForce(m marker, sound bool) bool {
 	entries, _ := os.ReadDir(r.dir)
 	got, err := r.readMarker(m.Name)
-	return err == nil && got == m && !slices.ContainsFunc(entries, func(e os.DirEntry) bool {
+	return err == nil && got == m && (sound || !slices.ContainsFunc(entries, func(e os.DirEntry) bool {
 		return strings.HasPrefix(e.Name(), markerPrefix) && e.Name() != m.Name
-	})
+	}))
 }
 
 // dropMarkers removes every marker but the one in force.

@@ -123,12 +123,14 @@ func unreadable(sort pack.Sort, err error) error {
 		return damaged.Errorf("the file holds no trustctl %s", sort).WithHint("check that it is the right file, or save the whole mail and give that")
 	case errors.Is(err, armor.ErrTruncated), errors.Is(err, pack.ErrTruncated):
 		return damaged.Errorf("the %s is truncated: its end is missing", sort).WithHint(again)
+	case errors.Is(err, pack.ErrMangled):
+		return damaged.Errorf("the %s was cut short or altered on its way", sort).WithHint(again)
 	case errors.Is(err, keyring.ErrNewer):
 		return damaged.Errorf("the %s was made by a later build of trustctl", sort).WithHint("upgrade trustctl")
 	case errors.Is(err, keyring.ErrPassphrase):
 		return objects.ClassNoKey.Errorf("wrong passphrase for the %s", sort).WithHint("check it with whoever made the file; letter case and hyphens matter")
 	case errors.Is(err, pack.ErrNotForUs):
-		return objects.ClassNoKey.Errorf("no key here opens the bundle: it is from another circle, or you have been removed from this one or halted, or its sender has not yet heard of you").
+		return objects.ClassNoKey.Errorf("no key here opens the bundle: it is from another circle, or you have been removed from this one, halted or recovered, or its sender has not yet heard of you").
 			WithHint("ask the sender whether `trustctl member list` shows you, and for a new bundle")
 	case errors.Is(err, pack.ErrLimit), errors.Is(err, keyring.ErrCostly):
 		return damaged.Errorf("cannot read the %s: %w", sort, err).WithHint("nothing was changed; trustctl writes no such file, so ask where it came from")

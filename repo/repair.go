@@ -32,6 +32,8 @@ type Repaired struct {
 	Sound bool
 	// Salvaged counts the objects that the old store still had, Fetched those that only bundles had.
 	Salvaged, Fetched, Deferred int
+	// Content counts the versions of memories whose content came from bundles. A dry run leaves it 0.
+	Content int
 	// Missing are objects that the old store is known to have had. Lost then says,
 	// unless the cache was gone too, how the circle differs from what it was.
 	Missing []objects.ID
@@ -89,23 +91,25 @@ func (p *Repair) Run() (Repaired, error) {
 	if file, _ := r.readKeyFile(); keysErr != nil && keyring.Sound(file) {
 		return Repaired{}, keysErr
 	}
+	result, err := p.rebuild(keysErr == nil)
+	if result.Keys = keysErr; err == nil && keysErr == nil && !r.opts.DryRun && len(p.bundles) > 0 {
+		result.Content, err = r.mendContent(p.bundles)
+	}
+	return result, explain(err)
+}
+
+func (p *Repair) rebuild(withKeys bool) (Repaired, error) {
+	r := p.repo
 	unlock, err := r.lock(true)
 	if err != nil {
-		return Repaired{}, explain(err)
+		return Repaired{}, err
 	}
 	defer unlock()
-	if keysErr == nil {
+	if withKeys {
 		if err := r.unlock(); err != nil {
 			return Repaired{}, err
 		}
 	}
-	result, err := p.run()
-	result.Keys = keysErr
-	return result, explain(err)
-}
-
-func (p *Repair) run() (Repaired, error) {
-	r := p.repo
 	left, err := r.salvage()
 	if err != nil {
 		return Repaired{}, err
@@ -118,7 +122,7 @@ func (p *Repair) run() (Repaired, error) {
 	if err := errors.Join(os.RemoveAll(scaffold.dir), os.Mkdir(scaffold.dir, 0o700)); err != nil {
 		return Repaired{}, err
 	}
-	b := &rebuilder{Repo: &scaffold, left: left, bundles: p.bundles, marked: r.onlyMarker(left.meta.Marker)}
+	b := &rebuilder{Repo: &scaffold, left: left, bundles: p.bundles, marked: r.inForce(left.meta.Marker, left.sound)}
 	if err = b.run(); err == nil && !r.opts.DryRun {
 		err = r.moveIn(&scaffold)
 	}

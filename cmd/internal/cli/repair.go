@@ -16,6 +16,7 @@ func newRepair(e *app.Env) *cobra.Command {
 		Short: "Rebuild a damaged or missing store, from what is left and from bundles",
 		Long: `Rebuild a damaged or missing store. Every object that is still whole is
 salvaged, and the rest is taken from the bundles, which can be any member's.
+So is the content of shared memories, where that is damaged or missing.
 The old store is replaced only once the new one is complete. History that was
 erased here does not come back, and nothing is signed.
 
@@ -83,6 +84,9 @@ func tellRepair(p *render.Page, r repo.Repaired) {
 	if r.Fetched > 0 {
 		p.Line("%s came from bundles.", render.Count(r.Fetched, "object"))
 	}
+	if r.Content > 0 {
+		p.Line("The content of %s came from bundles.", render.Count(r.Content, "memory version"))
+	}
 	if r.Attested {
 		p.Line("Erased history came as a snapshot, on the keeper's word.")
 	}
@@ -120,6 +124,7 @@ func repairColumns() []render.Column[repo.Repaired] {
 		render.Bool("damaged", func(r repo.Repaired) bool { return !r.Sound }),
 		render.Int("salvaged", func(r repo.Repaired) int { return r.Salvaged }),
 		render.Int("fetched", func(r repo.Repaired) int { return r.Fetched }),
+		render.Int("contents", func(r repo.Repaired) int { return r.Content }),
 		render.Int("deferred", func(r repo.Repaired) int { return r.Deferred }),
 		render.Texts("missing", func(r repo.Repaired) (ids []string) {
 			for _, id := range r.Missing {

@@ -13,13 +13,20 @@ import (
 	"syscall"
 	"testing"
 	"time"
+	_ "unsafe" // for go:linkname
 
 	"trustctl/cmd/internal/app"
 	"trustctl/cmd/internal/cli"
 	"trustctl/cmd/internal/scripttest"
 )
 
-func TestMain(m *testing.M) { scripttest.Main(m, "trustctl", cli.Run) }
+//go:linkname workFactor trustctl/repo/internal/keyring.WorkFactor
+var workFactor int
+
+func TestMain(m *testing.M) {
+	workFactor = 2 // or the tests would spend their time stretching passphrases
+	scripttest.Main(m, "trustctl", cli.Run)
+}
 
 func TestScript(t *testing.T) { scripttest.Run(t) }
 
@@ -69,7 +76,10 @@ func (c *club) file(name, content string) string {
 }
 
 func (c *club) environment() map[string]string {
-	return map[string]string{"XDG_CONFIG_HOME": c.desk, "TRUSTCTL_NOW": c.now.Format(time.RFC3339), "TRUSTCTL_INVITE_PASSPHRASE": "open sesame"}
+	return map[string]string{
+		"XDG_CONFIG_HOME": c.desk, "TRUSTCTL_NOW": c.now.Format(time.RFC3339),
+		"TRUSTCTL_PASSPHRASE": "mine", "TRUSTCTL_NEW_PASSPHRASE": "mine", "TRUSTCTL_INVITE_PASSPHRASE": "open sesame",
+	}
 }
 
 func (c *club) in(folder string, args []string) []string {

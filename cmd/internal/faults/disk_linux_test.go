@@ -13,13 +13,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// quick leaves out the slow chores, unless TRUSTCTL_TEST_DISKS is set.
-func quick() []chore {
-	return slices.DeleteFunc(chores(), func(ch chore) bool { return ch.slow && !thorough() })
-}
-
-func thorough() bool { return os.Getenv("TRUSTCTL_TEST_DISKS") != "" }
-
 func smallDisk(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
@@ -40,11 +33,12 @@ func (c *club) refused(args []string, r result, cause string) {
 }
 
 // Each command gets more and more room, so that the disk fills at each of its writes.
+// With TRUSTCTL_TEST_EVERY_PAGE=1 it gets one page more each time.
 func TestAFullDiskLosesNothing(t *testing.T) {
 	const page = 4096
 	disk := smallDisk(t)
 	c, filler, refusals := newClub(t, disk, tiers[0]), filepath.Join(disk, "filler"), 0
-	for _, ch := range quick() {
+	for _, ch := range chores() {
 		trial := c.prepare(ch)
 		for room := int64(0); ; {
 			var stat unix.Statfs_t
@@ -60,7 +54,7 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 			if refusals++; trial.settled() || c.litter("") != nil {
 				t.Fatalf("%v, with room for %d pages, fails and changes something: %s%v", trial.args, room, r.stderr, c.litter(""))
 			}
-			if room++; !thorough() {
+			if room++; os.Getenv("TRUSTCTL_TEST_EVERY_PAGE") == "" {
 				room *= 4
 			}
 		}
@@ -72,13 +66,13 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 func TestAReadOnlyRepositoryCanBeRead(t *testing.T) {
 	t.Run("disk", func(t *testing.T) {
 		c := newClub(t, smallDisk(t), tiers[1])
-		c.readOnly("read-only", func(locked bool) {
+		c.readOnly("read-only", chores(), func(locked bool) {
 			c.check(unix.Mount("", c.disk, "", unix.MS_REMOUNT|map[bool]uintptr{true: unix.MS_RDONLY}[locked], ""))
 		})
 	})
 	t.Run("permissions", func(t *testing.T) {
 		c := newClub(t, t.TempDir(), tiers[0])
-		c.readOnly("permission denied", func(locked bool) {
+		c.readOnly("permission denied", chores()[:2], func(locked bool) {
 			if c.attr = nil; locked && os.Geteuid() == 0 {
 				// Without its privileges, root is only the files' owner.
 				c.attr = &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWUSER}
@@ -93,9 +87,9 @@ func TestAReadOnlyRepositoryCanBeRead(t *testing.T) {
 	})
 }
 
-func (c *club) readOnly(cause string, lock func(bool)) {
+func (c *club) readOnly(cause string, writes []chore, lock func(bool)) {
 	defer lock(false)
-	for _, ch := range quick() {
+	for _, ch := range writes {
 		trial := c.prepare(ch)
 		lock(true)
 		c.refused(trial.args, c.call(trial.folder, trial.args...), cause)
@@ -138,7 +132,7 @@ func TestEverythingWorksOnAUSBStick(t *testing.T) {
 	system(plugIn...)
 	t.Cleanup(func() { _ = exec.Command("umount", disk).Run() })
 	c := newClub(t, disk, tiers[0])
-	for _, ch := range quick() {
+	for _, ch := range chores() {
 		trial := c.prepare(ch)
 		c.must(trial.folder, trial.args...)
 		trial.finished()

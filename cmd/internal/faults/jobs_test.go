@@ -19,8 +19,6 @@ type job struct {
 type chore struct {
 	name    string
 	prepare func(*club) job
-	// slow says that it, or its preparation, stretches a passphrase, which takes most of a second.
-	slow bool
 }
 
 func chores() []chore {
@@ -72,14 +70,18 @@ func chores() []chore {
 			c.pair()
 			return inAna([]string{"bundle", "create", "-o", filepath.Join(c.desk, "ana.bundle"), "--force"})
 		}},
+		{name: "key passwd", prepare: func(c *club) job {
+			c.must("ana", "key", "passwd")
+			return inAna([]string{"key", "passwd", "--remove"})
+		}},
 		{name: "repair", prepare: func(*club) job { return inAna([]string{"repair"}) }},
-		{name: "bundle import", slow: true, prepare: func(c *club) job {
+		{name: "bundle import", prepare: func(c *club) job {
 			c.ben()
 			name := c.fresh()
 			c.must("ben", "member", "add", name)
 			return inAna([]string{"bundle", "import", c.bundle("ben")}, "member "+name)
 		}},
-		{name: "bundle import that erases", slow: true, prepare: func(c *club) job {
+		{name: "bundle import that erases", prepare: func(c *club) job {
 			c.ben()
 			c.must("ben", "bundle", "import", c.bundle("ana"))
 			a, b := c.pair()
@@ -91,7 +93,7 @@ func chores() []chore {
 		{name: "init", prepare: func(c *club) job {
 			return job{folder: c.fresh(), args: []string{"init", "other", "--as", "zoe"}, adds: []string{"member zoe"}}
 		}},
-		{name: "join", slow: true, prepare: func(c *club) job {
+		{name: "join", prepare: func(c *club) job {
 			name := c.fresh()
 			args := []string{"join", c.invite(name)}
 			shared := slices.DeleteFunc(c.facts("ana"), func(f string) bool { return strings.HasPrefix(f, "memory") || strings.HasPrefix(f, "key") })

@@ -7,13 +7,13 @@ import (
 	"testing"
 )
 
-// TRUSTCTL_TEST_KILLS sets the number of kills, and includes the slow chores.
+// TRUSTCTL_TEST_KILLS sets the number of kills.
 func TestAKillLosesNothingThatWasAcknowledged(t *testing.T) {
 	const perCircle = 100
 	all := chores()
 	kills, err := strconv.Atoi(os.Getenv("TRUSTCTL_TEST_KILLS"))
 	if err != nil {
-		kills, all = 30, quick()
+		kills = 2 * len(all)
 	}
 	for seed := 0; seed*perCircle < kills; seed++ {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) {

@@ -35,6 +35,7 @@ func killAt(cmd *exec.Cmd, n int) (changes int, end unix.WaitStatus, err error) 
 	runtime.LockOSThread() // a tracer is a thread
 	defer runtime.UnlockOSThread()
 	cmd.SysProcAttr = &syscall.SysProcAttr{Ptrace: true, Setpgid: true}
+	cmd.Env = append(cmd.Env, "GODEBUG=asyncpreemptoff=1") // each signal would be another stop
 	if err := cmd.Start(); err != nil {
 		return 0, 0, err
 	}

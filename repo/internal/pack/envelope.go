@@ -44,6 +44,7 @@ func (s Sort) Armor(w io.Writer) io.WriteCloser {
 var (
 	ErrForeign   = errors.New("it was not made by trustctl")
 	ErrTruncated = errors.New("it is cut short")
+	ErrMangled   = errors.New("it was cut short or altered on its way")
 	ErrNotForUs  = errors.New("no key here opens it")
 )
 
@@ -191,7 +192,7 @@ func cause(err error) error {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return ErrTruncated
 	case strings.Contains(err.Error(), "payload chunk"):
-		return fmt.Errorf("%w: it was cut short or altered on its way", keyring.ErrDamaged)
+		return ErrMangled
 	case errors.Is(err, keyring.ErrDamaged), errors.Is(err, keyring.ErrCostly), errors.Is(err, ErrLimit), errors.Is(err, armor.ErrTooLarge),
 		errors.As(err, new(*fs.PathError)):
 		return err
