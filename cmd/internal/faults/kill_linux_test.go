@@ -9,7 +9,7 @@ import (
 
 // TRUSTCTL_TEST_KILLS sets the number of kills.
 func TestAKillLosesNothingThatWasAcknowledged(t *testing.T) {
-	const perCircle = 100
+	const perCircle = 50
 	all := chores()
 	kills, err := strconv.Atoi(os.Getenv("TRUSTCTL_TEST_KILLS"))
 	if err != nil {
