@@ -9,7 +9,7 @@
 // The signature covers the label "trustctl object v1", a zero byte, and the
 // payload. The id is the SHA-256 hash of the label "trustctl id v1", a zero
 // byte, and all the object's bytes. Exactly one encoding is valid: [Parse]
-// encodes what it read again, and refuses any difference. Signatures are
+// refuses every other spelling of what it reads. Signatures are
 // checked with the cofactored equation, and must be canonical and made by a key
 // that is not of small order, so only the signer can make a second id for an act.
 //

@@ -55,8 +55,8 @@ type definition struct {
 var definitions = [...]definition{
 	KindFound:      {name: "found", decode: decodeAs[Found]},
 	KindAdmit:      {name: "admit", decode: decodeAs[Admit]},
-	KindVote:       {name: "vote", decode: decodeAs[Vote]},
-	KindRevoke:     {name: "revoke", decode: decodeAs[Revoke]},
+	KindVote:       {name: "vote", decode: decodeBallot[Vote]},
+	KindRevoke:     {name: "revoke", decode: decodeBallot[Revoke]},
 	KindMerge:      {name: "merge", decode: decodeAs[Merge]},
 	KindCheckpoint: {name: "checkpoint", decode: decodeAs[Checkpoint]},
 	KindRotate:     {name: "rotate", decode: decodeAs[Rotate]},

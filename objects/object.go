@@ -34,21 +34,6 @@ type Object struct {
 	raw  []byte
 }
 
-type payload struct {
-	_         struct{} `cbor:",toarray"`
-	Version   uint16
-	Kind      Kind
-	Circle    ID
-	Author    MemberID
-	Key       SigningKey
-	Time      Time
-	Parents   []ID
-	Term      uint32
-	Continues bool
-	Salt      [12]byte
-	Body      []byte
-}
-
 // Sign makes an object. It fills in the header's key.
 func Sign(h Header, body Body, signer *Signer) (*Object, error) {
 	h.Key = signer.Key()
@@ -88,8 +73,8 @@ func Parse(raw []byte) (*Object, error) {
 		return nil, fmt.Errorf("an object cannot be %d bytes long (the limit is %d)", len(raw), MaxSize)
 	}
 	var p payload
-	if err := Decode(raw[:len(raw)-signatureSize], &p); err != nil {
-		return nil, fmt.Errorf("malformed object: %w", err)
+	if !p.read(raw[:len(raw)-signatureSize]) {
+		return nil, fmt.Errorf("malformed object: %w", errNotCanonical)
 	}
 	o := &Object{ID: IDOf(raw), raw: raw, Header: Header{
 		Circle: p.Circle, Author: p.Author, Key: p.Key, Time: p.Time,

@@ -137,11 +137,12 @@ func FuzzParse(f *testing.F) {
 	}
 	signer := NewSigner([32]byte{5})
 	f.Fuzz(func(t *testing.T, raw []byte) {
+		agreeWithLibrary(t, raw[:max(len(raw)-signatureSize, 0)])
 		o, err := Parse(raw)
-		if err != nil || o.Key != signer.Key() {
+		if err != nil {
 			return
 		}
-		if again, err := Sign(o.Header, o.Body, signer); err != nil || !bytes.Equal(again.payload(), o.payload()) {
+		if again, err := Sign(o.Header, o.Body, signer); err != nil || o.Key == signer.Key() && !bytes.Equal(again.payload(), o.payload()) {
 			t.Fatalf("accepted input does not encode to itself: %v", err)
 		}
 	})

@@ -3,6 +3,7 @@ package objects
 import (
 	"crypto/rand"
 	"errors"
+	"sync"
 
 	"github.com/oasisprotocol/curve25519-voi/primitives/ed25519"
 )
@@ -54,10 +55,18 @@ func (k SigningKey) verify(message, signature []byte) bool {
 // can check, and allows no non-canonical or small-order point.
 func strict() *ed25519.Options { return &ed25519.Options{Verify: &ed25519.VerifyOptions{}} }
 
+// batches holds verifiers for use again, since each entry of one is larger than its object.
+var batches sync.Pool
+
 // VerifyAll checks the signatures of many objects at once, and accepts exactly
 // those that Open accepts. About a thousand at a time is the fastest.
 func VerifyAll(objects []*Object) []bool {
-	batch := ed25519.NewBatchVerifierWithCapacity(len(objects)).ForceNoPublicKeyExpansion()
+	batch, reused := batches.Get().(*ed25519.BatchVerifier)
+	if !reused {
+		batch = ed25519.NewBatchVerifierWithCapacity(len(objects))
+	}
+	defer batches.Put(batch)
+	batch.Reset().ForceNoPublicKeyExpansion()
 	opts := strict()
 	var message []byte
 	for _, o := range objects {

@@ -99,7 +99,7 @@ func seniority(a, b *Member) int {
 }
 
 var memberSchema = schema[objects.MemberID, Member]{
-	prefix: 'M', key: byMember, keep: keepMember, inherit: inheritMember,
+	prefix: 'M', key: byMember, row: (*Member).row, keep: keepMember, inherit: inheritMember,
 	proof: func(m *Member) (ids []objects.ID) {
 		for _, v := range m.Votes {
 			ids = append(ids, v.Object)

@@ -93,7 +93,15 @@ func (s *State) frank(c *claim) (pay func(), denial *Denial) {
 		return nil, deny(NoPostage, "%s has run out of postage until %s", c.author.Name, a.Period+PostagePeriod).
 			hint("an admin can run `trustctl postage grant %s SIZE`", c.author.Name)
 	}
-	return func() { s.members.edit(c.author.ID).Postage = a }, nil
+	before := s.Member(c.author.ID)
+	return func() {
+		// A row that the act has just copied is not yet shared, and need not be copied again.
+		m := s.Member(c.author.ID)
+		if m == before {
+			m = s.members.edit(m.ID)
+		}
+		m.Postage = a
+	}, nil
 }
 
 // minSharedPostage keeps a small allowance from stopping owners, who need no

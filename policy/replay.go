@@ -22,6 +22,8 @@ type Options struct {
 	// Prefer chooses between rival checkpoints: the highest is followed, and one
 	// below zero never is.
 	Prefer func(checkpoint objects.ID) int
+	// Attested is what Attest returned for the base. Replay takes it over, and need not open the base again.
+	Attested *State
 	// Until, unless 0, leaves out everything with a later effective time.
 	Until objects.Time
 	// Effort, unless 0, bounds the work: 1 is a few seconds. Past it comes ErrTangled.
@@ -66,9 +68,11 @@ func Replay(base Base, history []*objects.Object, opts Options) (_ *State, err e
 func replay(base Base, history []*objects.Object, opts Options, work *effort, valid map[objects.ID]bool) (*State, error) {
 	var rs *rescissions
 	for {
-		s, err := base.open()
-		if err != nil {
-			return nil, err
+		s, err := opts.Attested, error(nil)
+		if s == nil || rs != nil {
+			if s, err = base.open(); err != nil {
+				return nil, err
+			}
 		}
 		if rs == nil {
 			rs = newRescissions(s, base, history, valid)

@@ -12,7 +12,6 @@ import (
 
 // Label is what it takes to name a node of the graph.
 type Label struct {
-	_    struct{} `cbor:",toarray"`
 	ID   objects.MemberID
 	Name string
 }
@@ -26,7 +25,7 @@ type departure struct {
 
 var (
 	nameSchema  = schema[string, []objects.MemberID]{prefix: 'N', key: byText}
-	labelSchema = schema[uint32, Label]{prefix: 'L', key: byNumber}
+	labelSchema = schema[uint32, Label]{prefix: 'L', key: byNumber, row: (*Label).row}
 	goneSchema  = schema[objects.MemberID, departure]{prefix: 'D', key: byMember, keep: func(s *State, d departure) *departure {
 		if s.circle.Policy.Tier != objects.Ephemeral || s.expired(d.Time) {
 			return nil

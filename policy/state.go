@@ -9,7 +9,7 @@ import (
 )
 
 // RowVersion changes whenever rows that Flush wrote before can no longer be opened.
-const RowVersion = 1<<8 | trust.PageVersion
+const RowVersion = 2<<8 | trust.PageVersion
 
 const (
 	headerKey  = 'H'

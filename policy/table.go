@@ -25,6 +25,8 @@ var ErrBadRow = errors.New("a stored row of the state is malformed")
 type schema[K comparable, V any] struct {
 	prefix byte // an upper-case letter; the others belong to the store
 	key    codec[K]
+	// row lays a value out for the cache. Without it, the cache holds CBOR.
+	row func(v *V, r *layout)
 	// keep returns a row as a snapshot holds it, or nil to forget it. A table
 	// without keep is derived from the others.
 	keep func(s *State, v V) *V
@@ -107,10 +109,24 @@ func (t *table[K, V]) read(data []byte) *V {
 		return nil
 	}
 	v := new(V)
-	if objects.DecodeChecked(data, v) != nil {
+	if t.row != nil {
+		t.row(v, &layout{data: data, reading: true})
+	} else if objects.DecodeChecked(data, v) != nil {
 		panic(ErrBadRow)
 	}
 	return v
+}
+
+func (t *table[K, V]) write(v *V, scratch *layout) []byte {
+	switch {
+	case v == nil:
+		return nil
+	case t.row == nil:
+		return objects.Encode(v)
+	}
+	scratch.data = scratch.data[:0]
+	t.row(v, scratch)
+	return bytes.Clone(scratch.data)
 }
 
 // unordered yields every row. The table must not change meanwhile.
@@ -173,16 +189,12 @@ func (t *table[K, V]) open(source Source)   { t.source = source }
 func (t *table[K, V]) cover(under anyTable) { t.under, _ = under.(*table[K, V]) }
 
 func (t *table[K, V]) flush(put func(key, value []byte)) {
+	var scratch layout
 	for k, r := range t.rows {
-		if !r.dirty {
-			continue
+		if r.dirty {
+			put(t.stored(k), t.write(r.value, &scratch))
+			t.rows[k] = row[V]{value: r.value}
 		}
-		var data []byte
-		if r.value != nil {
-			data = objects.Encode(r.value)
-		}
-		put(t.stored(k), data)
-		t.rows[k] = row[V]{value: r.value}
 	}
 }
 

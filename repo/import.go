@@ -65,6 +65,7 @@ type importer struct {
 	arriving []*objects.Object
 	// installing is the bundle's base, if it is to replace ours, and its retained objects.
 	installing *rebase
+	attested   *policy.State // of that base, until a merge takes it over
 }
 
 // plan works out what the import leads to, and returns the ids that are new.
@@ -133,6 +134,7 @@ func (im *importer) mergeIn(s *session, arriving map[objects.ID]bool) (*merge, e
 	store := im.session.store
 	switch {
 	case im.installing != nil:
+		m.attested, im.attested = im.attested, nil
 		return m, m.replay(im.installing.base, im.uncovered(), len(im.installing.retained))
 	case im.Adopted:
 		return m, m.replay(store.base(), append(store.objects(historyPrefix), im.arriving...), store.count(retainedPrefix))

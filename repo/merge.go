@@ -29,6 +29,8 @@ type merge struct {
 	// error; an older one, which was deferred until now, is passed over.
 	arriving func(objects.ID) bool
 	refused  map[objects.ID]bool
+	// attested is the state at the base of the next replay, if that is at hand.
+	attested *policy.State
 	// effort bounds the work on objects from outside, as in policy.Options.
 	effort int
 }
@@ -96,7 +98,9 @@ func (m *merge) replay(base policy.Base, history []*objects.Object, kept int) (e
 	ours := chainOf(m.store.meta.Tip, m.store.object)
 	for {
 		m.draft, m.sealed, m.excluded, m.history = wholeDraft(), nil, nil, history
-		m.state, err = policy.Replay(base, ready, m.options(ready, ours))
+		opts := m.options(ready, ours)
+		opts.Attested, m.attested = m.attested, nil
+		m.state, err = policy.Replay(base, ready, opts)
 		lie := (*policy.FalseSnapshot)(nil)
 		if !errors.As(err, &lie) || m.arriving(lie.Checkpoint) {
 			break

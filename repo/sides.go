@@ -106,7 +106,7 @@ func (im *importer) rivalry(ours, theirs objects.ID, number uint32, s *policy.St
 
 // install arranges for the bundle's base, whose state is s, to replace ours.
 func (im *importer) install(s *policy.State) {
-	im.installing = &rebase{base: *im.in.Base}
+	im.installing, im.attested = &rebase{base: *im.in.Base}, s
 	im.Attested = !policy.SnapshotHash(im.in.Base.Object).IsZero()
 	for id := range s.Retained() {
 		if o := im.object(id); o != nil {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io/fs"
+	"iter"
 	"os"
 	"runtime/debug"
 	"slices"
@@ -21,8 +22,47 @@ import (
 // Row is a key, which does not begin with a zero byte, and its value. In a write, a nil value deletes.
 type Row struct{ Key, Value []byte }
 
-func sortRows(rows []Row) {
-	slices.SortFunc(rows, func(a, b Row) int { return bytes.Compare(a.Key, b.Key) })
+// sortRows orders rows by key. It sorts small records that hold the start of each
+// key, since following a pointer for each comparison takes several times as long.
+func sortRows(rows []Row) []place {
+	order := make([]place, len(rows))
+	for i, r := range rows {
+		var start [8]byte
+		copy(start[:], r.Key)
+		order[i] = place{binary.BigEndian.Uint64(start[:]), &rows[i]}
+	}
+	slices.SortFunc(order, func(a, b place) int {
+		if a.start != b.start {
+			return cmp.Compare(a.start, b.start)
+		}
+		return bytes.Compare(a.Key, b.Key)
+	})
+	return order
+}
+
+type place struct {
+	start uint64
+	*Row
+}
+
+// pieces yields the entries of a new file a few at a time, so that bbolt's copy of them stays small.
+func pieces(rows []Row) iter.Seq[[]entry] {
+	return func(yield func([]entry) bool) {
+		piece := append(make([]entry, 0, min(len(rows)+1, 2048)), entry{key: []byte(first), value: []byte{}})
+		for _, r := range sortRows(rows) {
+			if r.Value == nil {
+				continue
+			}
+			if piece[len(piece)-1].next = r.Key; len(piece) == cap(piece) {
+				if !yield(piece) {
+					return
+				}
+				piece = piece[:0]
+			}
+			piece = append(piece, entry{key: r.Key, value: r.Value})
+		}
+		yield(piece)
+	}
 }
 
 // Create replaces the file at path by one that holds these rows and no trace of any other.
@@ -36,15 +76,12 @@ func Create(path string, rows []Row) (err error) {
 			_ = os.Remove(temporary)
 		}
 	}()
-	sortRows(rows)
-	entries := append(make([]entry, 0, len(rows)+1), entry{key: []byte(first), value: []byte{}})
+	size := 0
 	for _, r := range rows {
-		if r.Value != nil {
-			entries[len(entries)-1].next = r.Key
-			entries = append(entries, entry{key: r.Key, value: r.Value})
-		}
+		size += elementSize + len(r.Key) + len(r.Value) + crc32.Size
 	}
-	if err := commitTo(temporary, entries, true); err != nil {
+	// Each time bbolt has to map more of the file, it copies all that it has yet to write.
+	if err := commitTo(temporary, pieces(rows), bolt.Options{NoSync: true, NoGrowSync: true, InitialMmapSize: size + size/4}); err != nil {
 		return err
 	}
 	db, err := Open(temporary, true)
@@ -64,8 +101,7 @@ func (db *DB) Write(rows []Row) (err error) {
 	if !db.sealed {
 		db.Check()
 	}
-	sortRows(rows)
-	if err := commitTo(db.path, db.relink(rows), false); err != nil {
+	if err := commitTo(db.path, slices.Values([][]entry{db.relink(sortRows(rows))}), bolt.Options{}); err != nil {
 		return err
 	}
 	db.load()
@@ -75,7 +111,7 @@ func (db *DB) Write(rows []Row) (err error) {
 
 // relink returns the rows, and the stored ones before them, each with the key
 // that will follow it. On its way it checks every page that bbolt will rewrite.
-func (db *DB) relink(rows []Row) []entry {
+func (db *DB) relink(rows []place) []entry {
 	entries := make([]entry, 0, len(rows)+8)
 	var old entry
 	for _, r := range rows {
@@ -104,8 +140,8 @@ func (db *DB) relink(rows []Row) []entry {
 	return entries
 }
 
-// commitTo has bbolt write entries. A fresh file is made, and is left for the caller to sync.
-func commitTo(path string, entries []entry, fresh bool) (err error) {
+// commitTo has bbolt write entries, a piece in each transaction. With NoSync the file is a new one.
+func commitTo(path string, entries iter.Seq[[]entry], opts bolt.Options) (err error) {
 	var file *os.File
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -116,36 +152,37 @@ func commitTo(path string, entries []entry, fresh bool) (err error) {
 			err = &fs.PathError{Op: "write", Path: path, Err: err}
 		}
 	}()
-	db, err := bolt.Open(path, 0o600, &bolt.Options{
-		PageSize: pageSize, Timeout: time.Second, NoSync: fresh, NoGrowSync: fresh, NoStatistics: true,
-		OpenFile: func(name string, flag int, perm fs.FileMode) (_ *os.File, err error) {
-			if !fresh {
-				flag &^= os.O_CREATE
-			}
-			file, err = os.OpenFile(name, flag, perm)
-			return file, err
-		},
-	})
+	opts.PageSize, opts.Timeout, opts.NoStatistics = pageSize, time.Second, true
+	opts.OpenFile = func(name string, flag int, perm fs.FileMode) (_ *os.File, err error) {
+		if !opts.NoSync {
+			flag &^= os.O_CREATE
+		}
+		file, err = os.OpenFile(name, flag, perm)
+		return file, err
+	}
+	db, err := bolt.Open(path, 0o600, &opts)
 	if err != nil {
 		return err
 	}
-	size := max(len(entries), 1)
-	if fresh {
-		size = 1 << 15 // so that bbolt's copy of a large store is never all in memory
-	}
-	for piece := range slices.Chunk(entries, size) {
-		if err == nil {
-			err = db.Update(func(tx *bolt.Tx) error { return put(tx, piece, fresh || len(piece) > 1000) })
+	var values []byte // bbolt needs them only until the transaction ends
+	for piece := range entries {
+		if err = db.Update(func(tx *bolt.Tx) error { return put(tx, piece, &values, opts.NoSync || len(piece) > 1000) }); err != nil {
+			break
 		}
 	}
 	return cmp.Or(err, db.Close())
 }
 
-func put(tx *bolt.Tx, entries []entry, dense bool) error {
+func put(tx *bolt.Tx, entries []entry, values *[]byte, dense bool) error {
 	b, err := tx.CreateBucketIfNotExists([]byte(bucket))
 	if err != nil {
 		return err
 	}
+	size := 0
+	for _, e := range entries {
+		size += len(e.value) + crc32.Size
+	}
+	*values = slices.Grow((*values)[:0], size)
 	if dense {
 		b.FillPercent = 0.9
 	}
@@ -153,8 +190,9 @@ func put(tx *bolt.Tx, entries []entry, dense bool) error {
 		if e.value == nil {
 			err = b.Delete(e.key)
 		} else {
-			stored := append(make([]byte, 0, len(e.value)+crc32.Size), e.value...)
-			err = b.Put(e.key, binary.BigEndian.AppendUint32(stored, checksum(e.key, e.value, e.next)))
+			start := len(*values)
+			*values = binary.BigEndian.AppendUint32(append(*values, e.value...), checksum(e.key, e.value, e.next))
+			err = b.Put(e.key, (*values)[start:])
 		}
 		if err != nil {
 			return err
