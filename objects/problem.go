@@ -33,7 +33,7 @@ func (c Class) Errorf(format string, args ...any) *Problem {
 
 // WithHint returns a copy of p that names the way out.
 func (p *Problem) WithHint(format string, args ...any) *Problem {
-	return &Problem{class: p.class, err: p.err, hint: fmt.Sprintf(format, args...)}
+	return &Problem{class: p.class, err: p.err, hint: Hintf(format, args...)}
 }
 
 func (p *Problem) Error() string { return p.err.Error() }

@@ -36,7 +36,7 @@ func (*FalseSnapshot) Hint() string {
 // Compare adds to the error how the claimed snapshot differs from the true one.
 func (e *FalseSnapshot) Compare(claimed Snapshot) {
 	truth, claim := newState(), newState()
-	if truth.restore(e.True) != nil || claim.restore(claimed) != nil {
+	if truth.restore(e.True, stored) != nil || claim.restore(claimed, foreign) != nil {
 		return
 	}
 	lies := append(truth.lacking(claim, "drops"), claim.lacking(truth, "adds")...)
@@ -75,10 +75,7 @@ type Evidence func(objects.ID) *objects.Object
 // objects that come with it, and returns its state. What no object proves, such
 // as roles and grace deadlines, rests on the keeper's word.
 func Attest(base Base, evidence Evidence) (*State, error) {
-	if err := base.Snapshot.checkEncoding(); err != nil && !SnapshotHash(base.Object).IsZero() {
-		return nil, base.unusable(err)
-	}
-	s, err := base.open()
+	s, err := base.open(foreign)
 	if err != nil || SnapshotHash(base.Object).IsZero() {
 		return s, err
 	}
@@ -94,7 +91,7 @@ func (s *State) falsified(base Base, cause error) error {
 
 func (s *State) attest(base Base, evidence Evidence) error {
 	covered := base.Snapshot.Covered
-	if base.Snapshot.Hash() != SnapshotHash(base.Object) || len(covered)%idSize != 0 || !slices.IsSortedFunc(slices.Collect(covered.All()), objects.ID.Compare) {
+	if base.Snapshot.Hash() != SnapshotHash(base.Object) || len(covered)%idSize != 0 || !covered.sorted() {
 		return errors.New("it is not the one that was signed")
 	}
 	if b, ok := base.Object.Body.(*objects.Checkpoint); ok {

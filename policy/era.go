@@ -206,7 +206,7 @@ func (s *State) closeEra(checkpoint *objects.Object) {
 			s.stop(&FalseSnapshot{Checkpoint: checkpoint.ID, Keeper: s.Name(checkpoint.Author), True: base.Snapshot})
 			return
 		}
-		next, err := base.open()
+		next, err := base.open(stored)
 		if err != nil {
 			s.stop(err)
 			return

@@ -47,23 +47,23 @@ func (l lineage) parents(i int) []int32 { return l.at[l.first[i]:l.first[i+1]] }
 // walk visits an object and its ancestors, parents first, but for those that are
 // done. It marks what it visits as done.
 func (l lineage) walk(from int, done []bool, visit func(i int)) {
-	type frame struct{ at, next int }
+	type frame struct{ at, next int32 }
 	if done[from] {
 		return
 	}
 	done[from] = true
 	var buf [16]frame
-	for stack := append(buf[:0], frame{at: from}); len(stack) > 0; {
+	for stack := append(buf[:0], frame{at: int32(from)}); len(stack) > 0; { //nolint:gosec // no list is that long
 		top := &stack[len(stack)-1]
-		parents := l.parents(top.at)
-		if top.next == len(parents) {
-			visit(top.at)
+		parents := l.parents(int(top.at))
+		if int(top.next) == len(parents) {
+			visit(int(top.at))
 			stack = stack[:len(stack)-1]
 			continue
 		}
 		p := parents[top.next]
 		if top.next++; p != outside && !done[p] {
-			done[p], stack = true, append(stack, frame{at: int(p)})
+			done[p], stack = true, append(stack, frame{at: p})
 		}
 	}
 }

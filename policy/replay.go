@@ -70,7 +70,7 @@ func replay(base Base, history []*objects.Object, opts Options, work *effort, va
 	for {
 		s, err := opts.Attested, error(nil)
 		if s == nil || rs != nil {
-			if s, err = base.open(); err != nil {
+			if s, err = base.open(stored); err != nil {
 				return nil, err
 			}
 		}
@@ -82,6 +82,7 @@ func replay(base Base, history []*objects.Object, opts Options, work *effort, va
 			pass = Options{Prefer: opts.Prefer}
 		}
 		r := &run{Options: pass, covered: &cover{before: base.Snapshot.Covered}, rescissions: rs, effort: work}
+		r.covered.since = make([]objects.ID, 0, len(history)+1)
 		r.applied(base.Object, base.Object.Time, nil)
 		err = s.merge(r, history, false)
 		if !rs.searching || !rs.again(err) {

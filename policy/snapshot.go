@@ -2,7 +2,6 @@ package policy
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -46,6 +45,15 @@ func Cover(before Covered, ids []objects.ID) Covered {
 
 func (c Covered) search(id objects.ID) (int, bool) {
 	return sort.Find(len(c)/idSize, func(i int) int { return bytes.Compare(id[:], c[i*idSize:][:idSize]) })
+}
+
+func (c Covered) sorted() bool {
+	for i := idSize; i+idSize <= len(c); i += idSize {
+		if bytes.Compare(c[i-idSize:i], c[i:i+idSize]) > 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // Has reports whether id is in the set.
@@ -151,14 +159,14 @@ func SnapshotHash(o *objects.Object) objects.ID {
 }
 
 // open returns the state at the base.
-func (b Base) open() (*State, error) {
+func (b Base) open(from provenance) (*State, error) {
 	s := newState()
 	s.tally = Tally{ID: b.Object.CircleID(), Heads: []objects.ID{b.Object.ID}, Checkpoint: b.Object.ID, FinalKeeper: b.Object.Author}
 	found, founding := b.Object.Body.(*objects.Found)
 	var err error
 	switch {
 	case !SnapshotHash(b.Object).IsZero():
-		err = s.restore(b.Snapshot)
+		err = s.restore(b.Snapshot, from)
 	case !founding:
 		err = errors.New("it is neither a founding object nor a checkpoint with a snapshot")
 	case found.Keys.Sign != b.Object.Key || b.Object.Author.IsZero():
@@ -186,27 +194,23 @@ func (b Base) unusable(cause error) error {
 		WithHint("ask the keeper for a new bundle")
 }
 
-// checkEncoding refuses a snapshot that is not spelt as Snapshot spells it. One
-// that is cannot take much more memory than its length.
-func (s Snapshot) checkEncoding() error {
-	var body snapshotBody
-	err := objects.Decode(s.State, &body)
-	tables := newState().tables()
-	for i := 0; err == nil && body.Version == snapshotVersion && i < len(body.Rows); i++ {
-		for _, t := range tables {
-			err = cmp.Or(err, t.checkEncoding(body.Rows[i]))
-		}
+// provenance says whether a snapshot has been read here before.
+type provenance bool
+
+// One from outside must be spelt as Snapshot spells it, and then cannot take much more memory than its length.
+const stored, foreign provenance = false, true
+
+func decode[T any](from provenance, data []byte, v *T) error {
+	if from == foreign {
+		return objects.Decode(data, v)
 	}
-	if err != nil {
-		return fmt.Errorf("its snapshot is malformed: %w", err)
-	}
-	return nil
+	return objects.DecodeChecked(data, v)
 }
 
 // restore fills an empty state from a snapshot, which may come from a hostile keeper.
-func (s *State) restore(snapshot Snapshot) error {
+func (s *State) restore(snapshot Snapshot, from provenance) error {
 	var body snapshotBody
-	if err := objects.DecodeChecked(snapshot.State, &body); err != nil {
+	if err := decode(from, snapshot.State, &body); err != nil {
 		return fmt.Errorf("its snapshot is malformed: %w", err)
 	}
 	if body.Version != snapshotVersion {
@@ -220,7 +224,7 @@ func (s *State) restore(snapshot Snapshot) error {
 rows:
 	for _, r := range body.Rows {
 		for _, t := range tables {
-			if ours, err := t.restore(r); err != nil {
+			if ours, err := t.restore(r, from); err != nil {
 				return fmt.Errorf("its snapshot is malformed: %w", err)
 			} else if ours {
 				continue rows

@@ -179,8 +179,7 @@ type anyTable interface {
 	cover(under anyTable)
 	flush(put func(key, value []byte))
 	snapshot(s *State, fork bool) []snapshotRow
-	restore(r snapshotRow) (bool, error)
-	checkEncoding(r snapshotRow) error
+	restore(r snapshotRow, from provenance) (bool, error)
 	proofs() []objects.ID
 	digests(s *State, now objects.Time, add func([]byte))
 }
@@ -213,20 +212,13 @@ func (t *table[K, V]) snapshot(s *State, fork bool) (rows []snapshotRow) {
 	return rows
 }
 
-func (t *table[K, V]) restore(r snapshotRow) (bool, error) {
+func (t *table[K, V]) restore(r snapshotRow, from provenance) (bool, error) {
 	if t.keep == nil || len(r.Key) == 0 || r.Key[0] != t.prefix {
 		return false, nil
 	}
 	v := new(V)
 	t.put(t.key.decode(r.Key[1:]), v)
-	return true, objects.DecodeChecked(r.Value, v)
-}
-
-func (t *table[K, V]) checkEncoding(r snapshotRow) error {
-	if len(r.Key) == 0 || r.Key[0] != t.prefix {
-		return nil
-	}
-	return objects.Decode(r.Value, new(V))
+	return true, decode(from, r.Value, v)
 }
 
 func (t *table[K, V]) proofs() (ids []objects.ID) {

@@ -20,7 +20,7 @@ type rebase struct {
 // erase makes the store start from a checkpoint. Of what that covers, only the
 // retained objects stay. history is every object after the present base.
 func (t *Tx) erase(base policy.Base, retained map[objects.ID]bool, history []*objects.Object) {
-	next := &rebase{base: base}
+	next := &rebase{base: base, retained: make([]kv.Row, 0, len(retained))}
 	for _, row := range t.retainedRows() {
 		if retained[objects.ID(row.Key[1:])] {
 			next.retained = append(next.retained, row)
@@ -80,6 +80,7 @@ func (t *Tx) commit() error {
 			return err
 		}
 	}
+	rows = slices.Grow(rows, len(t.fresh)+8)
 	for _, o := range t.fresh {
 		rows = append(rows, objectRow(historyPrefix, o))
 	}

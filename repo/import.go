@@ -75,6 +75,7 @@ func (im *importer) plan() (*merge, map[objects.ID]bool, error) {
 	if im.session.saved.index.Objects < len(im.in.Valid) {
 		has = im.session.store.inventory()
 	}
+	im.arriving = make([]*objects.Object, 0, len(im.in.Valid))
 	for _, o := range im.in.Valid {
 		if !seen[o.ID] && !has(o.ID) {
 			seen[o.ID], im.arriving = true, append(im.arriving, o)

@@ -125,11 +125,11 @@ func (s *store) root() *objects.Object {
 }
 
 func (s *store) joined(prefix byte) []byte {
-	whole := []byte{}
+	var pieces [][]byte
 	for _, piece := range s.db.Scan(prefix) {
-		whole = append(whole, piece...)
+		pieces = append(pieces, piece)
 	}
-	return whole
+	return bytes.Join(pieces, nil)
 }
 
 func (s *store) covered() policy.Covered {

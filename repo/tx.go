@@ -149,7 +149,7 @@ func (t *Tx) DoAs(m *policy.Member, body objects.Body) (objects.ID, error) {
 		t.noteAct(m.ID, body)
 		return objects.ID{}, noKey(m, m.ID == t.meta.Self)
 	}
-	o, err := t.sign(m.ID, signer, body)
+	o, err := t.sign(m.ID, signer, t.seconding(m.ID, body))
 	if err != nil {
 		return objects.ID{}, err
 	}
@@ -256,7 +256,8 @@ func (t *Tx) history() (policy.Base, []*objects.Object, int) {
 		return t.rebase.base, slices.Clip(t.fresh), len(t.rebase.retained)
 	}
 	store := t.session.store
-	return store.base(), append(store.objects(historyPrefix), t.fresh...), store.count(retainedPrefix)
+	stored := store.objects(historyPrefix)
+	return store.base(), append(stored, t.fresh...), t.session.saved.index.Objects - 1 - len(stored)
 }
 
 // replayAll recomputes the state from the base.

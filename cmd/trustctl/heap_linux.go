@@ -1,0 +1,32 @@
+package main
+
+import (
+	"bytes"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"syscall"
+)
+
+// useHugePages asks Linux to back the next size bytes of the heap with huge pages,
+// where it does so only on request. In a virtual machine each fault of a small
+// page costs microseconds, and the faults take a quarter of a large import.
+//
+// Go has no setting for this. So the memory is allocated, marked and freed without
+// being touched, and the heap then grows into it.
+func useHugePages(size int) {
+	var system syscall.Sysinfo_t
+	// Go cannot recover from a refused allocation, so ask only for what Linux grants unseen.
+	if !says("/sys/kernel/mm/transparent_hugepage/enabled", "[madvise]") || says("/proc/sys/vm/overcommit_memory", "2") || syscall.Sysinfo(&system) != nil {
+		return
+	}
+	size = int(min(float64(size), float64(system.Totalram)*float64(system.Unit)/4))
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) // it is only advice
+	runtime.GC()
+}
+
+func says(path, word string) bool {
+	setting, err := os.ReadFile(path)
+	return err == nil && bytes.Contains(setting, []byte(word))
+}
