@@ -13,7 +13,7 @@ import (
 func paceHeap() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(mostGrowth)
-		afterCollection(0)
+		afterCollection(func() { useHugePages(heapGoal); keepPace() })
 	}
 }
 
@@ -22,19 +22,13 @@ const (
 	leastGrowth, mostGrowth = 30, 200 // percent
 )
 
-// afterCollection sets the pace after each collection. prepared is how much of the heap has huge pages.
-func afterCollection(prepared int) {
-	runtime.AddCleanup(new([64]byte), func(struct{}) {
-		sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-		metrics.Read(sample)
-		live := float64(sample[0].Value.Uint64() + 1)
-		growth := min(max(heapGoal*100/live-100, leastGrowth), mostGrowth)
-		debug.SetGCPercent(int(growth))
-		// Preparing costs a collection, so it is done in a few large steps.
-		if next := live * (1 + growth/100); next > float64(prepared) && prepared < heapGoal {
-			prepared = int(min(16*next, heapGoal))
-			useHugePages(prepared)
-		}
-		afterCollection(prepared)
-	}, struct{}{})
+func keepPace() {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	growth := heapGoal*100/float64(live[0].Value.Uint64()+1) - 100
+	debug.SetGCPercent(int(min(max(growth, leastGrowth), mostGrowth)))
+	afterCollection(keepPace)
 }
+
+// afterCollection calls f after the next collection. A quick command ends before the first.
+func afterCollection(f func()) { runtime.AddCleanup(new([64]byte), func(f func()) { f() }, f) }

@@ -22,7 +22,14 @@ func useHugePages(size int) {
 	}
 	size = int(min(float64(size), float64(system.Totalram)*float64(system.Unit)/4))
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) // it is only advice
+	// Go clears the whole of an allocation if any part was used before, so each is small.
+	const piece = 4 << 20
+	pieces := make([][]byte, size/piece)
+	for i := range pieces {
+		pieces[i] = make([]byte, piece)
+		_ = syscall.Madvise(pieces[i], syscall.MADV_HUGEPAGE) // it is only advice
+	}
+	runtime.KeepAlive(pieces)
 	runtime.GC()
 }
 
