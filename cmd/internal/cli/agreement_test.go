@@ -144,9 +144,7 @@ func TestPostgreSQLAgreesWithState(t *testing.T) {
 	c.run("init", "club", "--as", "m0")
 	c.run("import", "votes.csv", "--seed", "m1,m2")
 	c.run(append([]string{"member", "add"}, hostile...)...)
-	// An anonymous circle's step is a day, and grace is for what an earlier step gave.
-	c.now = c.now.AddDate(0, 0, 1)
-	for _, v := range decoded[[]struct{ Voter, Target string }](c, "votes")[:12] {
+	for _, v := range decoded[[]struct{ Voter, Target string }](c, "votes", "m12") {
 		c.run("revoke", v.Target, "--as", v.Voter)
 	}
 	var want string

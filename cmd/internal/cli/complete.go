@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"trustctl/cmd/internal/app"
 	"trustctl/cmd/internal/render"
@@ -17,11 +18,33 @@ import (
 	"trustctl/repo"
 )
 
+// parsedTwice holds the values of -C back while a line is completed. Cobra then
+// parses the flags twice, which would make "-C club" mean club/club.
+type parsedTwice struct {
+	pflag.Value
+	given []string
+}
+
+func (p *parsedTwice) Set(text string) error {
+	p.given = append(p.given, text)
+	return nil
+}
+
+func (p *parsedTwice) setOnce() {
+	for _, text := range p.given[:len(p.given)/2] {
+		_ = p.Value.Set(text) // any text is a path
+	}
+	p.given = nil
+}
+
 // completeFrom offers those of a list of words that begin as typed. It stays
 // silent about errors, since it runs in the middle of the user's line.
 func completeFrom(e *app.Env, list func(*cobra.Command) ([]string, error)) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 		e.Stdin, e.Stderr = strings.NewReader(""), io.Discard
+		if dir, ok := cmd.Flag("directory").Value.(*parsedTwice); ok {
+			dir.setOnce()
+		}
 		if e.Prepare(cmd) != nil {
 			return nil, cobra.ShellCompDirectiveNoFileComp
 		}

@@ -146,6 +146,10 @@ Members vote for one another, and rules turn the votes into standing.`,
 	root.SetUsageFunc(printUsage)
 	root.InitDefaultHelpCmd()
 	e.Wire(root, completers(e))
+	if name == cobra.ShellCompRequestCmd || name == cobra.ShellCompNoDescRequestCmd {
+		dir := root.Flag("directory")
+		dir.Value = &parsedTwice{Value: dir.Value}
+	}
 	return root
 }
 

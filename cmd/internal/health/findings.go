@@ -56,7 +56,7 @@ func unclaimed(members []*policy.Member, now objects.Time) (findings []view.Find
 			findings = append(findings, view.Finding{Kind: "unclaimed", Message: fmt.Sprintf(message, some(names)), Members: names})
 		}
 	}
-	add(held, "The keys of %s are kept by whoever added them, who can vote in their name. `trustctl invite NAME` hands an identity over.")
+	add(held, "The keys of %s are kept by whoever added them, who can vote in their name. `trustctl invite NAME -o FILE` hands an identity over.")
 	add(invited, "The keys of %s are still those of an invitation, and whoever opens it becomes them. Ask them to join, and to send a bundle.")
 	add(expired, "The invitation of %s has expired unused. Make another with `trustctl recover NAME`, or `trustctl prune NAME`.")
 	return findings

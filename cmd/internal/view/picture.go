@@ -46,6 +46,10 @@ func drawn(f Finding, rows []*Standing) picture.Finding {
 		names = append([]string{f.Subject}, names...)
 	}
 	finding := picture.Finding{Kind: f.Kind, Message: f.Message}
+	// In a circle that one secretary keeps, everybody is unclaimed. Marking them all would hide the other findings.
+	if f.Kind == "unclaimed" {
+		return finding
+	}
 	for _, name := range names {
 		if i, ok := slices.BinarySearchFunc(rows, name, func(row *Standing, name string) int { return strings.Compare(row.Name, name) }); ok {
 			finding.Members = append(finding.Members, i)
