@@ -27,7 +27,7 @@ func (s *State) checkGroups() error {
 		}
 	}
 	for id, v := range s.versions.unordered {
-		if v.ID != id || s.Group(v.Group) == nil || len(v.Parents) == 0 || v.Size > objects.MaxBlob {
+		if v.ID != id || s.Group(v.Group) == nil || len(v.Parents) == 0 || v.Size <= 0 || v.Size > objects.MaxBlob {
 			return fmt.Errorf("its snapshot misdescribes the version %s", id.Short())
 		}
 	}

@@ -59,9 +59,6 @@ func (d *Desk) packContent(out *pack.Outgoing, to *policy.Member) {
 			plan.withheld[g.ID] = d.State.Custody(g).Exposed
 		}
 	}
-	for _, v := range versions {
-		d.sent = append(d.sent, v.ID)
-	}
 	out.Blobs = func(yield func(objects.ID, []byte) bool) {
 		for _, v := range versions {
 			if data := plan.blob(v); data != nil && !yield(v.ID, data) {

@@ -201,7 +201,7 @@ func (s *settlement) keeps(id objects.ID, mark string) (bool, error) {
 	switch {
 	case p.departed:
 		// What nobody else may have yet must still get out. Without keys it is only carried.
-		return mark == "" && (slices.Contains(s.own.Unsent, id) || v.Cut && v.Author == s.Self()), nil
+		return mark == "" && (slices.Contains(s.own.Undelivered, id) || v.Cut && v.Author == s.Self()), nil
 	case mark != "":
 		// Without a ttl reads leave no mark, so an old one would belie them.
 		return mark != readMark || g.Settings.TTL != 0, nil

@@ -3,6 +3,7 @@ package repo
 import (
 	"bytes"
 	"errors"
+	"io"
 	"io/fs"
 	"slices"
 	"sync"
@@ -20,6 +21,8 @@ type arrival struct {
 	// transport is the key that an open group's content came under. It is zero for
 	// content from one of the member's own repositories, which is kept as it is.
 	transport keyring.Secret
+	// from is the other member whose bundle it came in, or zero.
+	from objects.MemberID
 }
 
 // receiveContent notes a pack's content and requests, for when the change is settled.
@@ -32,12 +35,43 @@ func (im *importer) receiveContent() error {
 		return err
 	}
 	clear(d.keys)
-	d.arrived = append(d.arrived, arrival{blobs: im.in.Blobs.All, transport: im.in.Transport})
-	if im.Sender != "" {
+	a := arrival{blobs: im.in.Blobs.All, transport: im.in.Transport}
+	if im.Sender != "" && im.in.Sender != im.meta.Self {
+		a.from = im.in.Sender
+		im.noteDelivered(d.own)
+	}
+	if d.arrived = append(d.arrived, a); im.Sender != "" {
 		d.own.Requests = slices.DeleteFunc(d.own.Requests, func(r peerRequest) bool { return r.Member == im.in.Sender })
 		d.own.Requests = append(d.own.Requests, peerRequest{Member: im.in.Sender, Versions: im.in.Wants[:min(len(im.in.Wants), pack.MaxWants)]})
 	}
 	return nil
+}
+
+// noteDelivered finds the content that the sender must have: a reader of a chatty
+// group who has a version would otherwise have asked for it.
+func (im *importer) noteDelivered(o *own) {
+	pending, oldest := map[objects.ID]bool{}, im.Now
+	for _, id := range o.Undelivered {
+		v := im.State.Version(id)
+		if v == nil || slices.Contains(im.in.Wants, id) || len(im.in.Wants) >= pack.MaxWants {
+			continue
+		}
+		if g := im.State.Group(v.Group); g.Settings.Eagerness == objects.Chatty && im.State.Reads(g, im.in.Sender) {
+			pending[id], oldest = true, min(oldest, v.Time)
+		}
+	}
+	seen, left := map[objects.ID]bool{}, len(pending)
+	for next := slices.Clone(im.in.Heads); left > 0 && len(next) > 0; next = next[1:] {
+		if id := next[0]; !seen[id] {
+			if seen[id] = true; pending[id] {
+				left--
+			}
+			if at := im.object(id); at != nil && at.Time >= oldest-3*policy.Leeway {
+				next = append(next, at.Parents...)
+			}
+		}
+	}
+	o.Undelivered = slices.DeleteFunc(o.Undelivered, func(id objects.ID) bool { return pending[id] && seen[id] })
 }
 
 // takeIn stores the content that has arrived.
@@ -50,7 +84,7 @@ func (s *settlement) takeIn() error {
 				v = awaited()[id]
 			}
 			if v != nil && int64(len(data)) == v.Size && blob.Sound(data) {
-				if err := s.takeOne(v, data, a.transport); err != nil {
+				if err := s.takeOne(v, data, a); err != nil {
 					return err
 				}
 			}
@@ -79,21 +113,26 @@ func (s *settlement) awaited() map[objects.ID]*policy.Version {
 
 // takeOne stores a version's content, unless a good copy is here.
 // What this replica can open it checks; the rest it relays as it is.
-func (s *settlement) takeOne(v *policy.Version, data []byte, transport keyring.Secret) error {
+func (s *settlement) takeOne(v *policy.Version, data []byte, a arrival) error {
 	g, p, name := s.State.Group(v.Group), s.places[v.Group], blob.KeyName(bytes.NewReader(data))
+	// Somebody who only relays a restrictive group's content erases it when a reader goes.
+	if !a.from.IsZero() && (p.spent == nil || s.State.Reads(g, a.from) || p.departed && !p.spent[name]) {
+		s.own.Undelivered = slices.DeleteFunc(s.own.Undelivered, func(id objects.ID) bool { return id == v.ID })
+	}
 	switch keys := s.groupKeys(g); {
 	case p.departed && p.copiers == nil:
 		return nil
 	case s.hasGood(g, v, name):
 		return nil
-	case g.Open && transport != (keyring.Secret{}):
-		o, err := openBlob(blob.Keys{}.Add(transport), v, data)
+	case g.Open && a.transport != (keyring.Secret{}):
+		o, err := openBlob(blob.Keys{}.Add(a.transport), v, data)
 		if err != nil || !s.hasVault() {
 			return nil //nolint:nilerr // a bad copy is passed over, and the version stays stale
 		}
 		data = blob.Seal(s.vault(), o.encoded, o.content)
 	case holdsKey(keys, name):
-		if _, err := openBlob(keys, v, bytes.Clone(data)); err != nil {
+		s.scratch = append(s.scratch[:0], data...)
+		if _, err := openBlob(keys, v, s.scratch); err != nil {
 			return nil //nolint:nilerr // likewise
 		}
 	case p.spent[name]:
@@ -127,8 +166,16 @@ func (r *Repo) mendContent(bundles []*pack.Incoming) (taken int, err error) {
 
 // hasGood reports whether the copy that is here is as good as one under the named key.
 func (d *Desk) hasGood(g *policy.Group, v *policy.Version, name objects.ID) bool {
-	data, err := d.bytesOf(contentName(v.ID))
-	if err != nil || !blob.Sound(data) {
+	f, err := d.file(contentName(v.ID))
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	// One byte more shows a file that is too long.
+	d.scratch = slices.Grow(d.scratch[:0], int(v.Size)+1)[:v.Size+1]
+	n, _ := io.ReadFull(f, d.scratch)
+	data := d.scratch[:n]
+	if !blob.Sound(data) {
 		return false
 	}
 	keys, ours := d.groupKeys(g), blob.KeyName(bytes.NewReader(data))
@@ -155,7 +202,10 @@ func plainBlobs(files fs.FS) pack.Blobs {
 		entries, _ := fs.ReadDir(files, contentFolder)
 		for _, e := range entries {
 			id, ok := objects.ParseID(e.Name())
-			if data, err := readBounded(files, contentFolder+"/"+e.Name(), objects.MaxBlob); ok && err == nil && !yield(id, data) {
+			if info, err := e.Info(); !ok || err != nil || !info.Mode().IsRegular() || info.Size() > objects.MaxBlob {
+				continue
+			}
+			if data, err := fs.ReadFile(files, contentFolder+"/"+e.Name()); err == nil && !yield(id, data) {
 				return
 			}
 		}

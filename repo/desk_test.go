@@ -239,7 +239,7 @@ func (p *person) carriedBy(bundle []byte) (blobs [][]byte, transport keyring.Sec
 	p.w.check(err)
 	b.Objects()
 	for _, data := range b.in.Blobs.All {
-		blobs = append(blobs, data)
+		blobs = append(blobs, bytes.Clone(data))
 	}
 	return blobs, b.in.Transport
 }

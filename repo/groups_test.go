@@ -132,6 +132,7 @@ func TestWhatALeaversKeysOpen(t *testing.T) {
 				cy.take(ben.bundle(""))
 				cy.post("den", "hers")
 				exchange(people...)
+				cy.take(ben.bundle("cy"))
 				old := cy.copyTo("old")
 
 				depart(ben, cy)
@@ -168,16 +169,26 @@ func TestWhatALeaversKeysOpen(t *testing.T) {
 }
 
 func TestALeaversLastWorkStillGetsOut(t *testing.T) {
-	people := newWorld(t).club(objects.Private, "ben", "cy")
-	ben, cy := people[0], people[1]
-	ben.must(createGroup("den", false, objects.GroupSettings{Departure: objects.Restrictive}))
-	ben.must(grant("den", objects.GroupMember, "cy"))
-	exchange(ben, cy)
+	for tier, departure := range map[objects.Tier]objects.Departure{objects.Private: objects.Restrictive, objects.Full: objects.Standard} {
+		lastWorkGetsOut(t, tier, departure)
+	}
+}
+
+func lastWorkGetsOut(t *testing.T, tier objects.Tier, departure objects.Departure) {
+	t.Helper()
+	ben, cy := denOfTwo(t, tier, false, objects.GroupSettings{Departure: departure})
 	cy.post("den", "farewell")
 	cy.must(grant("den", objects.NoAccess, "cy"))
+	cy.bundle("ben") // it goes missing
+	cy.take(ben.bundle(""))
 	ben.take(cy.bundle("ben"))
 	ben.sees("den", "farewell")
-	cy.opens("", ben)
+	if departure == objects.Restrictive {
+		cy.opens("", ben)
+	}
+	if cy.take(ben.bundle("cy")); cy.stored() != nil {
+		t.Error("cy keeps what has arrived")
+	}
 }
 
 func TestGrantsAreInherited(t *testing.T) {

@@ -175,7 +175,7 @@ func (d *Desk) sign(m *policy.Member, w draftOf, n Note) (Memory, error) {
 	if err != nil {
 		return Memory{}, err
 	}
-	d.staged[contentName(id)], d.own.Unsent = data, append(d.own.Unsent, id)
+	d.staged[contentName(id)], d.own.Undelivered = data, append(d.own.Undelivered, id)
 	return d.described(id)
 }
 

@@ -18,7 +18,7 @@ type own struct {
 	Inbox    []objects.ID   `cbor:"3,keyasint,omitempty"` // versions, and deleted memories
 	Requests []peerRequest  `cbor:"4,keyasint,omitempty"`
 	Groups   []*joinedGroup `cbor:"5,keyasint,omitempty"`
-	Unsent   []objects.ID   `cbor:"6,keyasint,omitempty"` // written here, and in no bundle yet
+	Undelivered   []objects.ID   `cbor:"6,keyasint,omitempty"` // written here, and not known to have reached anybody
 	read     []byte
 }
 
@@ -81,7 +81,7 @@ func (d *Desk) tidyOwn() []byte {
 		o.Opinions = slices.DeleteFunc(o.Opinions, func(p heldOpinion) bool { return gone(p.Holder) })
 		o.Requests = slices.DeleteFunc(o.Requests, func(r peerRequest) bool { return gone(r.Member) || r.Versions == nil })
 		o.Groups = slices.DeleteFunc(o.Groups, func(g *joinedGroup) bool { return s.Group(g.Group) == nil })
-		o.Unsent = slices.DeleteFunc(o.Unsent, func(id objects.ID) bool { return s.Version(id) == nil || slices.Contains(d.sent, id) })
+		o.Undelivered = slices.DeleteFunc(o.Undelivered, func(id objects.ID) bool { return s.Version(id) == nil })
 		o.Inbox = slices.DeleteFunc(o.Inbox, func(id objects.ID) bool {
 			return s.Version(id) == nil && !slices.ContainsFunc(graves, func(g *policy.Grave) bool { return g.Object == id })
 		})

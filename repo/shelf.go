@@ -67,8 +67,8 @@ type Desk struct {
 	named map[objects.ID]bool
 	// byHand are the groups whose keys the member has asked to hand out.
 	byHand map[objects.ID]bool
-	// sent are the versions that a bundle made in this change carries.
-	sent []objects.ID
+	// scratch is where one blob after another is checked, since each may be large.
+	scratch []byte
 }
 
 // Desk returns the change's groups and memories.

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"os"
 	"runtime"
+	"slices"
 
 	"trustctl/objects"
 )
@@ -61,13 +62,15 @@ func (s *Spool) Len() int {
 	return len(s.entries)
 }
 
-// All yields copies of the blobs.
+// All yields copies of the blobs, each in the place of the last.
 func (s *Spool) All(yield func(objects.ID, []byte) bool) {
+	var data []byte
 	for i := range s.Len() {
 		e := s.entries[i]
-		data := make([]byte, e.size)
+		data = slices.Grow(data[:0], int(e.size))[:e.size]
 		if copy(data, e.data); e.data == nil {
-			_, _ = s.file.ReadAt(data, e.offset) // what is not read fails the blob's checksum
+			n, _ := s.file.ReadAt(data, e.offset)
+			data = data[:n] // what is cut short fails the blob's checksum
 		}
 		if !yield(e.id, data) {
 			return
