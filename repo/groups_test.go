@@ -176,18 +176,18 @@ func TestALeaversLastWorkStillGetsOut(t *testing.T) {
 
 func lastWorkGetsOut(t *testing.T, tier objects.Tier, departure objects.Departure) {
 	t.Helper()
-	ben, cy := denOfTwo(t, tier, false, objects.GroupSettings{Departure: departure})
-	cy.post("den", "farewell")
-	cy.must(grant("den", objects.NoAccess, "cy"))
-	cy.bundle("ben") // it goes missing
-	cy.take(ben.bundle(""))
-	ben.take(cy.bundle("ben"))
-	ben.sees("den", "farewell")
+	ana, ben := denOfTwo(t, tier, false, objects.GroupSettings{Departure: departure})
+	ben.post("den", "farewell")
+	ben.must(grant("den", objects.NoAccess, "ben"))
+	ben.bundle("ana") // it goes missing
+	ben.take(ana.bundle(""))
+	ana.take(ben.bundle("ana"))
+	ana.sees("den", "farewell")
 	if departure == objects.Restrictive {
-		cy.opens("", ben)
+		ben.opens("", ana)
 	}
-	if cy.take(ben.bundle("cy")); cy.stored() != nil {
-		t.Error("cy keeps what has arrived")
+	if ben.take(ana.bundle("ben")); ben.stored() != nil {
+		t.Error("ben keeps what has arrived")
 	}
 }
 

@@ -87,8 +87,7 @@ func (s *simulation) run(tier objects.Tier) {
 		for _, from := range in {
 			file := from.bundle("")
 			for _, to := range in {
-				_, _, err := to.tryImport(file, false)
-				s.tolerate(err)
+				s.tolerate(s.deliver(file, to))
 				s.observe(to)
 			}
 		}
@@ -106,9 +105,19 @@ func (s *simulation) run(tier objects.Tier) {
 
 func (s *simulation) send(from, to *person) {
 	if file, err := from.tryBundle(""); s.tolerate(err) {
-		_, _, err = to.tryImport(file, false)
-		s.tolerate(err)
+		s.tolerate(s.deliver(file, to))
 	}
+}
+
+// deliver imports a bundle. A prune can void a change to a private group, and whoever saw
+// the change but not the prune cannot tell that from a keeper's lie: they have to adopt.
+func (s *simulation) deliver(file []byte, to *person) error {
+	_, _, err := to.tryImport(file, false)
+	if errors.Is(err, policy.ErrUnproven) && slices.ContainsFunc(s.people, func(p *person) bool { return s.people[0].member(p.name) == nil }) {
+		s.t.Log(to.name, "adopts:", err)
+		_, _, err = to.tryImport(file, true)
+	}
+	return err
 }
 
 // tolerate lets through the refusals that honest people meet, and reports whether there was none.
@@ -182,7 +191,7 @@ func (s *simulation) act(p *person, step int) {
 	case roll < 85:
 		s.send(s.people[s.IntN(len(s.people))], p)
 	case len(s.mail) > 0:
-		_, _, err = p.tryImport(s.mail[s.IntN(len(s.mail))], false)
+		err = s.deliver(s.mail[s.IntN(len(s.mail))], p)
 	}
 	if change != nil {
 		_, err = p.try(change)
