@@ -13,13 +13,13 @@ import (
 
 // own is what is this replica's own business. It is in no bundle.
 type own struct {
-	Stances  []Stance       `cbor:"1,keyasint,omitempty"`
-	Opinions []heldOpinion  `cbor:"2,keyasint,omitempty"`
-	Inbox    []objects.ID   `cbor:"3,keyasint,omitempty"` // versions, and deleted memories
-	Requests []peerRequest  `cbor:"4,keyasint,omitempty"`
-	Groups   []*joinedGroup `cbor:"5,keyasint,omitempty"`
-	Undelivered   []objects.ID   `cbor:"6,keyasint,omitempty"` // written here, and not known to have reached anybody
-	read     []byte
+	Stances     []Stance       `cbor:"1,keyasint,omitempty"`
+	Opinions    []heldOpinion  `cbor:"2,keyasint,omitempty"`
+	Inbox       []objects.ID   `cbor:"3,keyasint,omitempty"` // versions, and deleted memories
+	Requests    []peerRequest  `cbor:"4,keyasint,omitempty"`
+	Groups      []*joinedGroup `cbor:"5,keyasint,omitempty"`
+	Undelivered []objects.ID   `cbor:"6,keyasint,omitempty"` // written here, and not known to have reached anybody
+	read        []byte
 }
 
 // peerRequest is the content that a member asked for in their last bundle.
