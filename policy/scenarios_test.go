@@ -3,6 +3,7 @@ package policy_test
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -128,6 +129,32 @@ func TestWaiting(t *testing.T) { // H14, H15
 		s, err := policy.Replay(st.base, st.all, policy.Options{Prefer: prefer})
 		st.must(err)
 		st.check(s, "K >M >O; child rejected")
+	}
+}
+
+func TestAWriteAfterAWrongClockCountsInEveryOrder(t *testing.T) {
+	for _, tier := range []objects.Tier{objects.Full, objects.Private, objects.Anonymous} {
+		for story, want := range map[string]string{
+			"M vote O @120 || M vote K; K checkpoint":                    "M >K",
+			"K vote O @120; K checkpoint @120 || K vote M; K checkpoint": "K >M",
+		} {
+			st := newStory(t, policyOf(tier), "K M").tell(story)
+			start, err := newReplica(st.base)
+			st.must(err)
+			st.must(start.receive(st.now, st.all[:st.cast]...))
+			var deliver func(r replica, rest []*objects.Object)
+			deliver = func(r replica, rest []*objects.Object) {
+				if len(rest) == 0 {
+					st.check(r.state(), want)
+				}
+				for i, o := range rest {
+					next := r
+					st.must(next.receive(st.now, o))
+					deliver(next, slices.Delete(slices.Clone(rest), i, i+1))
+				}
+			}
+			deliver(start, st.all[st.cast:])
+		}
 	}
 }
 

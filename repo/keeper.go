@@ -78,10 +78,23 @@ func (t *Tx) mayKeep() (*policy.Member, error) {
 	case !t.marks && t.IsCopy():
 		return nil, objects.ClassRefused.Errorf("this is a copy or a restored backup of the keeper's repository, and two must not both sign checkpoints").
 			WithHint("if the other is gone, import the newest bundle and run `trustctl checkpoint --here`")
+	case t.HandsOver():
+		return nil, objects.ClassRefused.Errorf("%s has signed a proposal to name another keeper, who may have begun already", m.Name).
+			WithHint("import a bundle from somebody who has approved it; `trustctl proposal list` shows who can")
 	case t.meta.Seen > t.Now+policy.Leeway:
 		return nil, objects.ClassRefused.Errorf("this computer's clock says %s, but the circle has reached %s", t.Now, t.meta.Seen).WithHint("put the clock right")
 	}
 	return m, t.State.MayCheckpoint(t.header(m.ID, m.Key().Keys.Sign))
+}
+
+// HandsOver reports whether the keeper has signed an open proposal to name another. They
+// then sign no checkpoint, since it would be a rival to the first of their successor's.
+func (v *View) HandsOver() bool {
+	keeper := v.State.Circle().Keeper
+	return slices.ContainsFunc(v.State.Proposals(v.Now), func(p policy.Pending) bool {
+		b, ok := p.Body().(*objects.SetPolicy)
+		return ok && b.Keeper != nil && *b.Keeper != keeper && slices.Contains(p.Approved, keeper)
+	})
 }
 
 // Checkpoint makes history so far final, and erases what the tier does not keep.

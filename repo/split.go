@@ -24,6 +24,8 @@ type Split struct {
 
 	Members                int
 	Owners, Dropped, Added []string
+	// Invited have yet to join, so whoever invited them could read the fork's bundles.
+	Invited []string
 	// Halted are halted in the fork, and Unhalted only here.
 	Halted, Unhalted []string
 	// Roles are those who have another role, and Rekeyed those whose keys do not
@@ -54,6 +56,7 @@ func (v *View) split(fork *policy.State, root *objects.Object, self objects.Memb
 		r.compareMember(v.State, fork, m.ID, v.Now)
 		s.Owners, s.Halted = appendIf(s.Owners, m.Role == objects.Owner, m.Name), appendIf(s.Halted, m.Halted, m.Name)
 		s.Seeds = appendIf(s.Seeds, m.Seed, m.Name)
+		s.Invited = appendIf(s.Invited, m.Key().Origin == objects.Invited && m.Reads(v.Now), m.Name)
 	}
 	slices.SortFunc(r.Members, func(a, b MemberChange) int { return cmp.Compare(a.Name, b.Name) })
 	slices.SortFunc(r.Standing, func(a, b StandingChange) int { return cmp.Compare(a.Name, b.Name) })
@@ -71,7 +74,7 @@ func (v *View) split(fork *policy.State, root *objects.Object, self objects.Memb
 	} else if s.Seeds == nil {
 		s.Seeds = []string{}
 	}
-	for _, names := range [][]string{s.Owners, s.Halted, s.Seeds} {
+	for _, names := range [][]string{s.Owners, s.Halted, s.Seeds, s.Invited} {
 		slices.Sort(names)
 	}
 	for _, ballots := range [][]Ballot{r.Cast, r.Ended} {

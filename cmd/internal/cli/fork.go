@@ -149,6 +149,7 @@ func splitNews(s *repo.Split) []string {
 		{"Left behind", s.Dropped}, {"In it, but not in the old circle", s.Added}, {"Other roles", roles},
 		{"Halted until they are recovered", s.Halted}, {"Halted in the old circle, but not in it", s.Unhalted},
 		{"With keys that the old circle does not know", s.Rekeyed},
+		{"Yet to join, so whoever has their invitation can read its bundles", s.Invited},
 		{"Its seeds", s.Seeds}, {"Votes that only it has", ballotNames(s.Cast)}, {"Votes that it lacks", ballotNames(s.Ended)},
 	} {
 		if len(list.items) > 0 {
