@@ -76,7 +76,7 @@ func judgeAdmit(c *claim, b *objects.Admit) *Denial {
 	}
 	c.effect = func(s *State, _ []objects.ID) *Denial {
 		if inviter, room := s.Member(o.Author), s.circle.Policy.Invites; inviter != nil && inviter.Role < objects.Admin && inviter.Invitees >= room {
-			return unfit("%s already has %d invitees, which is all that a member has room for", inviter.Name, inviter.Invitees).
+			return unfit("%s has no room for more invitees: a member may have %d at a time", inviter.Name, room).
 				hint("ask an admin to invite, or the owners to raise the limit with `trustctl policy set --invites N`")
 		}
 		m := newcomer(s)

@@ -86,7 +86,7 @@ func deny(reason Reason, format string, args ...any) *Denial {
 func unfit(format string, args ...any) *Denial { return deny(Unfit, format, args...) }
 
 func (d *Denial) hint(format string, args ...any) *Denial {
-	d.advice = fmt.Sprintf(format, args...)
+	d.advice = objects.Hintf(format, args...)
 	return d
 }
 

@@ -105,6 +105,22 @@ func (c *claim) mayRecover(target *Member) *Denial {
 	return c.overseeing(target)
 }
 
+// Recoverable reports whether enough of those who could sign a member's recovery are able to.
+func (s *State) Recoverable(id objects.MemberID) bool {
+	m := s.Member(id)
+	if m == nil {
+		return false
+	}
+	if m.Role < objects.Admin {
+		return slices.ContainsFunc(s.officers(), func(officer objects.MemberID) bool { return s.May(officer, Oversee) == nil })
+	}
+	guarded := slices.ContainsFunc(m.Guardians, func(g Guardian) bool {
+		return g.Until == 0 && s.May(g.ID, Guard) == nil && s.Member(g.ID).Role != objects.Owner
+	})
+	able := without(s.tally.Owners, func(owner objects.MemberID) bool { return s.May(owner, Govern) != nil && (owner != id || !guarded) })
+	return len(able) >= majority(s.tally.Owners)
+}
+
 // undoSince takes out of the state what a member has done since a time. Where
 // history is still there, the rescission has done so already, and more.
 func (s *State) undoSince(id objects.MemberID, since objects.Time, cause objects.ID) {

@@ -172,6 +172,7 @@ func TestInvitationsExpire(t *testing.T) {
 	t.Parallel()
 	w := newTown(t, "")
 	w.each("ada: invite bob -o ../bob.invite --expires 7d", "ada: invite cy -o ../cy.invite --expires 7d", "cy: join ../cy.invite", "cy: vote ada")
+	w.exits(2, "ada: invite di", "-o FILE")
 	w.exits(3, "cy: join ../cy.invite", "used already")
 	w.wait(9)
 	w.exits(3, "bob: join ../bob.invite", "expired", "recover bob")

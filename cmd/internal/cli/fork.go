@@ -18,7 +18,8 @@ import (
 
 func newFork(e *app.Env) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "fork DIR",
+		Use:   "fork DIR [--owner NAME...] [--drop NAME...]",
+		Args:  cobra.ArbitraryArgs,
 		Short: "Found a new circle from this one's members and votes",
 		Long: `Found a new circle in DIR, with this one's members, votes, seeds and policy. Any member
 can. You are its keeper, and its only owner unless --owner names the owners. Members
@@ -28,32 +29,42 @@ The others move over with the keys that they have, by "trustctl join" on a bundl
 the new circle. Nothing signed in one circle afterwards counts in the other.`,
 		Example: app.Examples(
 			"trustctl fork ../new-club --drop mallory",
-			"trustctl fork ../new-club --at 2026-05-01 --owner ada,bob --drop mallory"),
+			"trustctl fork ../new-club --at 2026-05-01 --owner ada bob --drop mallory"),
 	}
 	c := addChange(e, cmd)
 	at := app.TimeFlag(cmd, "at", "start from the state at this time, if the circle still has it")
 	name := cmd.Flags().String("name", "", "call the new circle `CIRCLE` (default: as this one)")
-	owners := cmd.Flags().StringSlice("owner", nil, "the owners of the new circle, as `NAME,...`")
-	drop := cmd.Flags().StringSlice("drop", nil, "the members to leave behind, as `NAME,...`")
+	lists := &nameLists{cmd: cmd}
+	lists.add("owner", "the owners of the new circle, as `NAME...`")
+	lists.add("drop", "the members to leave behind, as `NAME...`")
 	for _, flag := range []string{"owner", "drop"} {
 		_ = cmd.RegisterFlagCompletionFunc(flag, completeNames(e)) // it is there
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		f, opts := repo.Forking{Circle: *name, Owners: *owners, Drop: *drop}, c.options()
+		folder, words, err := lists.sort(args)
+		if err != nil {
+			return err
+		}
+		f, opts := repo.Forking{Circle: *name}, c.options()
 		if opts.DryRun = *c.dryRun; cmd.Flags().Changed("at") {
 			f.At = max(objects.TimeOf(*at), 1)
 		}
-		dir := filepath.Join(e.Path(args[0]), app.RepoFolder)
+		dir := filepath.Join(e.Path(folder), app.RepoFolder)
 		var split *repo.Split
 		if err := withRepo(e, opts, func(r *repo.Repo) (err error) {
-			_, split, err = r.Fork(dir, f)
+			if err = r.View(func(v *repo.View) error {
+				f.Owners, f.Drop = splitNames(v, words["owner"]), splitNames(v, words["drop"])
+				return nil
+			}); err == nil {
+				_, split, err = r.Fork(dir, f)
+			}
 			return err
 		}); err != nil {
 			return err
 		}
 		lead := fmt.Sprintf("Forked %s, as it was %s, into %s.", split.From, onOrAt(split.At), dir)
 		return tellSplit(c, split, dir, append([]string{lead}, splitNews(split)...),
-			fmt.Sprintf("run `trustctl -C %s bundle create -o FILE`; those who move over run `trustctl join FILE` in their repository", render.Quote(e.Path(args[0]))))
+			fmt.Sprintf("run `trustctl -C %s bundle create -o FILE`; those who move over run `trustctl join FILE` in their repository", render.Quote(e.Path(folder))))
 	}
 	return cmd
 }

@@ -149,6 +149,16 @@ func TestAThiefIsHaltedAndTheMemberRecovered(t *testing.T) {
 	}, "anonymous", "ephemeral", "full")
 }
 
+func TestAHaltSaysWhatElseIsAtStake(t *testing.T) {
+	t.Parallel()
+	w := newTown(t, "")
+	w.do("ada: member add bob")
+	w.exits(2, "ada: halt ada", "Too few owners or guardians are left to recover ada", "--yes")
+	w.do("ada: guardian add bob")
+	w.do("ada: halt ada --yes", "!Too few", "recover ada -o FILE", "in the same folder: halt them too")
+	w.do("ada: recover ada --as bob -o ../again", "ada is recovered")
+}
+
 func TestAMemberLearnsThatAThiefHasReplacedTheirKeys(t *testing.T) {
 	t.Parallel()
 	w := newTown(t, "", "bob")
@@ -218,7 +228,9 @@ func TestAForkCarriesOnWithoutThoseDropped(t *testing.T) {
 		w := newTown(t, flags, "bob", "cy")
 		w.each("ada: vote bob", "cy: vote bob")
 		w.gather("ada", "bob", "cy")
-		w.do("bob: fork ../free --owner bob,cy --drop ada", "owned by bob and cy", "Left behind: ada", "no seed")
+		w.do("bob: fork --owner bob,cy --dry-run ../free", "owned by bob and cy", "!Left behind")
+		w.exits(2, "bob: fork --owner bob cy ../free", "one DIR")
+		w.do("bob: fork ../free --owner bob cy --drop ada", "owned by bob and cy", "Left behind: ada", "no seed")
 		first := w.bundle("free")
 		w.exits(4, "cy: bundle import "+first, "another circle", "trustctl join")
 		w.exits(2, "cy: join "+first, "^bob forked club", "Left behind: ada", "--yes")

@@ -25,6 +25,7 @@ type handover struct {
 	secret  *app.Secret
 	armor   *bool
 	expires *time.Duration
+	named   func() bool // whether -o was given
 }
 
 // handedOver is an invitation that has been made.
@@ -39,7 +40,7 @@ func addHandover(e *app.Env, cmd *cobra.Command) *handover {
 		change: addChange(e, cmd), file: e.Output(cmd), secret: invitePassphrase(e, cmd), armor: armorFlag(cmd),
 		expires: app.DurationFlag(cmd, "expires", "30d", "how long the invitation can be used"),
 	}
-	_ = cmd.MarkFlagRequired("output") // it is there
+	h.named = func() bool { return cmd.Flags().Changed("output") }
 	return h
 }
 
@@ -60,6 +61,9 @@ func contentOf(armored bool) app.Content {
 
 // run makes an invitation, writes it and tells of it. amend, unless nil, adds to what is told.
 func (h *handover) run(invite func(*repo.Tx) (*repo.Invitation, error), amend func(*outcome)) error {
+	if !h.named() && !*h.dryRun {
+		return objects.ClassUsage.Errorf("the invitation needs a file to go in").WithHint("name one with -o FILE")
+	}
 	if *h.expires < time.Second {
 		return objects.ClassUsage.Errorf("--expires leaves no time to join").WithHint("give a length of time such as 7d")
 	}
@@ -100,6 +104,9 @@ func (h *handover) run(invite func(*repo.Tx) (*repo.Invitation, error), amend fu
 
 // checkOutput tries the folder out, so that most failures come before anybody is admitted.
 func (h *handover) checkOutput() error {
+	if !h.named() {
+		return nil
+	}
 	if err := h.file.Check(contentOf(*h.armor)); err != nil || h.file.IsStdout() || *h.dryRun {
 		return err
 	}

@@ -52,7 +52,7 @@ func meaningOf(s *policy.State, body objects.Body) string {
 		}
 		return "Standing flows from the seeds, so these would be trusted to bring others into good standing."
 	case *objects.Reinstate:
-		return s.Name(b.Target) + " could vote and invite again, and regain standing after a cooldown."
+		return s.Name(b.Target) + " could vote and invite again, and would leave S3 once they have the votes for good standing."
 	case *objects.Prune:
 		text := s.Name(b.Target) + " would be out, with their votes, and could open no later bundle."
 		if s.Circle().Policy.Prune == objects.Cascade && s.Circle().Policy.Tier != objects.Anonymous {

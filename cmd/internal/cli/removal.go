@@ -37,7 +37,7 @@ func (c *change) runHinting(act func(*repo.Tx) error, hints ...string) error {
 // restrict asks a question, makes a change that takes rights away, and urges sending a bundle.
 // amend, unless nil, adds to what is told of a change that needs nobody's approval.
 func (c *change) restrict(question string, act func(*repo.Tx) error, amend func(*outcome)) error {
-	if err := c.ask(question, act); err != nil {
+	if err := c.askAmended(question, act, amend); err != nil {
 		return err
 	}
 	report, err := c.update(act)
@@ -108,16 +108,22 @@ whose guardian you are. An admin can halt anybody but an owner, and the owners a
 	c := addChange(e, cmd).confirming(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		var name string
-		var kept bool
+		var kept, stranded bool
 		return c.restrict("Halt "+args[0]+"?", func(t *repo.Tx) error {
 			m, err := t.State.Find(args[0])
 			if err != nil {
 				return err
 			}
 			name, kept = m.Name, mayKeepOthersKeys(t.State, m)
-			return t.Halt(m)
+			err = t.Halt(m)
+			stranded = !t.State.Recoverable(m.ID)
+			return err
 		}, func(o *outcome) {
-			o.hints = append(o.hints, fmt.Sprintf("`trustctl recover %s -o FILE`, run by an admin or the owners, gives them new keys", render.Quote(name)))
+			if stranded {
+				o.notes = append(o.notes, fmt.Sprintf("Too few owners or guardians are left to recover %s: only `trustctl fork` can bring them back.", name))
+			} else {
+				o.hints = append(o.hints, fmt.Sprintf("`trustctl recover %s -o FILE`, run by an admin or the owners, gives them new keys", render.Quote(name)))
+			}
 			if kept {
 				o.hints = append(o.hints, fmt.Sprintf("the keys of anybody whom %s added with `member add` or `import` were in the same folder: halt them too", name))
 			}
@@ -156,7 +162,7 @@ func newReinstate(e *app.Env) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "reinstate NAME",
 		Short:   "End a suspension",
-		Long:    "End a member's suspension. It takes more than half of the owners and admins together.",
+		Long:    "End a member's suspension. It takes more than half of the owners and admins together.\nThey can act again at once, and leave S3 once they have the votes for good standing.",
 		Example: app.Examples("trustctl reinstate mallory"),
 	}
 	c := addChange(e, cmd)

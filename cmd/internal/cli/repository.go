@@ -155,6 +155,11 @@ func (c *change) attempt(dryRun bool, act func(*repo.Tx) error) (report *repo.Re
 // ask shows on stderr what act would do, and then asks a question such as
 // "Prune bob?". It returns nil for a yes, and at once with --yes or --dry-run.
 func (c *change) ask(question string, act func(*repo.Tx) error) error {
+	return c.askAmended(question, act, nil)
+}
+
+// askAmended is ask. amend, unless nil, adds to what is shown of an act that needs nobody's approval.
+func (c *change) askAmended(question string, act func(*repo.Tx) error, amend func(*outcome)) error {
 	if *c.dryRun || c.yes() {
 		return nil
 	}
@@ -162,8 +167,12 @@ func (c *change) ask(question string, act func(*repo.Tx) error) error {
 	if err != nil {
 		return err
 	}
+	o := outcomeOf(report)
+	if amend != nil && len(o.Proposals) == 0 {
+		amend(o)
+	}
 	c.env.Say("This is what would happen:")
-	for _, line := range outcomeOf(report).sentences() {
+	for _, line := range o.sentences() {
 		c.env.Say("  %s", line)
 	}
 	return c.confirm(question)
