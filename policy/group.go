@@ -27,6 +27,9 @@ type Group struct {
 	// Charter holds the acts that gave a private group its admins, its default
 	// grant and its parent, so that a snapshot can show by whose word a seat was given.
 	Charter []objects.ID `cbor:"10,keyasint,omitempty"`
+	// Outdated holds the acts behind seats that have since been changed, so that no
+	// snapshot can rest on them. Once they are erased it is not needed.
+	Outdated []objects.ID `cbor:"11,keyasint,omitempty"`
 }
 
 // Seat is what a group says of one member.
@@ -52,7 +55,7 @@ type Seat struct {
 var groupSchema = schema[objects.ID, Group]{
 	prefix: 'G', key: byID,
 	keep: func(_ *State, g Group) *Group {
-		g.Grant, g.Seats = objects.ID{}, slices.Clone(g.Seats)
+		g.Grant, g.Outdated, g.Seats = objects.ID{}, nil, slices.Clone(g.Seats)
 		for i := range g.Seats {
 			for role := range g.Seats[i].Tenures {
 				g.Seats[i].Tenures[role].Grant = objects.ID{}
@@ -80,7 +83,7 @@ var groupSchema = schema[objects.ID, Group]{
 // inheritGroup cuts a group's ties to objects. Nothing proves a fork's seats, so
 // the keys that it inherits are only ever passed on by hand.
 func inheritGroup(_ *State, g Group) *Group {
-	g.Charter, g.Keys = nil, slices.Clone(g.Keys)
+	g.Charter, g.Outdated, g.Keys = nil, nil, slices.Clone(g.Keys)
 	for i := range g.Keys {
 		g.Keys[i].Inherited = true
 	}
@@ -106,6 +109,11 @@ func (g *Group) Seat(id objects.MemberID) (Seat, bool) {
 func (g *Group) setSeat(seat Seat) {
 	i, found := g.search(seat.Member)
 	if g.Seats = slices.Clone(g.Seats); found {
+		for _, id := range slices.Compact([]objects.ID{g.Seats[i].Proof, g.Seats[i].Vouch}) {
+			if !id.IsZero() && id != seat.Proof && id != seat.Vouch {
+				g.Outdated = with(g.Outdated, id)
+			}
+		}
 		g.Seats[i] = seat
 	} else {
 		g.Seats = slices.Insert(g.Seats, i, seat)

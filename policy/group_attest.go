@@ -94,7 +94,7 @@ func (s *State) groupsFollow(next Succession, shared func() *State) error {
 // would otherwise wrap the group's keys for whomever the keeper names.
 func (s *State) groupsCarryOn(next Succession) error {
 	for _, v := range next.State.versions.all {
-		if v.Inherited && s.Version(v.ID) == nil && s.graves.get(graveKey(v.Group, v.Memory)) == nil && s.tally.Forgettable == 0 {
+		if v.Inherited && s.Version(v.ID) == nil && s.graves.get(graveKey(v.Group, v.Memory)) == nil && s.Group(v.Group) != nil {
 			return next.State.falsified(next.Base, fmt.Errorf("it adds a version to %s that nobody signed", next.State.GroupName(v.Group)))
 		}
 	}
@@ -156,7 +156,7 @@ func (w *warrant) fresh(id objects.ID) *objects.Object {
 		return nil
 	}
 	for at := range w.before.lineage(w.known) {
-		if slices.Contains(at.Charter, id) && w.before.tally.Forgettable == 0 {
+		if slices.Contains(at.Charter, id) || slices.Contains(at.Outdated, id) {
 			return nil
 		}
 	}
@@ -202,7 +202,7 @@ func (w *warrant) doubt() string {
 	}
 	for _, seat := range w.known.Seats {
 		_, kept := w.g.Seat(seat.Member)
-		if !kept && w.next.State.Reads(w.g, seat.Member) && !w.before.Reads(w.known, seat.Member) && w.before.tally.Forgettable == 0 {
+		if !kept && w.next.State.Reads(w.g, seat.Member) && !w.before.Reads(w.known, seat.Member) {
 			return fmt.Sprintf("%s is back in the private group %s", w.before.Name(seat.Member), w.g.Name)
 		}
 	}

@@ -220,3 +220,45 @@ func TestGrantsAreInherited(t *testing.T) {
 	di.sees("audit", "third")
 	ben.sees("audit", "") // a removal by name outweighs the default
 }
+
+func TestALeaverTakesASnapshotFromAKeeperWhoHasNotHeard(t *testing.T) {
+	owner, ben, cy := secretClub(t, objects.Anonymous)
+	cy.must(grant("den", objects.NoAccess, "cy"))
+	owner.must(add("passing"))
+	owner.must(prune("passing"))
+	cy.take(owner.bundle(""))
+	exchange(owner, ben, cy)
+	agree(owner, ben, cy)
+	cy.sees("den", "")
+}
+
+func TestWhoMayChangeAGroup(t *testing.T) {
+	people := newWorld(t).club(objects.Private, "ana", "ben", "cy", "di")
+	ana, ben, cy := people[0], people[1], people[2]
+	ben.must(createGroup("den", false, objects.GroupSettings{}))
+	ben.must(createGroup("hall", true, objects.GroupSettings{}))
+	notice := ben.post("hall", "notice")
+	ben.must(grant("den", objects.GroupAdmin, "cy"))
+	ben.must(grant("den", objects.GroupOwner, "ana"))
+	exchange(people...)
+	cy.must(grant("den", objects.GroupMember, "di"))
+	cy.must(setGroup("den", objects.GroupSet{Notify: new(objects.NotifyPush)}))
+	cy.isDenied(policy.NotOwner, setGroup("den", objects.GroupSet{Departure: new(objects.Permissive)}))
+	cy.isDenied(policy.NotOwner, grant("den", objects.GroupAdmin, "di"))
+	cy.isDenied(policy.NotOwner, act(&objects.GroupDelete{Group: cy.group("den").ID}))
+	cy.isDenied(policy.ViewerReadOnly, editing(notice, "never"))
+	ana.must(grant("hall", objects.GroupMember, "cy")) // as an admin of the circle
+	ana.must(deleting(notice))
+
+	proposal := ben.must(grant("den", objects.NoAccess, "cy")).Proposals[0].ID
+	ben.post("den", "meanwhile")
+	exchange(people...)
+	cy.sees("den", "meanwhile")
+	ana.must(act(&objects.Approve{Proposal: proposal}))
+	ana.post("den", "after")
+	exchange(people...)
+	cy.opens("meanwhile", ana)
+	people[3].sees("den", "after meanwhile")
+	people[3].sees("hall", "")
+	agree(people...)
+}
