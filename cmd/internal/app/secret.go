@@ -50,12 +50,17 @@ func (s *Secret) Given() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	const hint = "put the passphrase on the first line of a plain text file"
-	if s.known, err = textfile.Passphrase(data); err != nil {
-		return "", objects.ClassDamaged.Errorf("cannot read %s: %w", InputName(s.file), err).WithHint(hint)
+	text, err := textfile.Passphrase(data)
+	if err != nil {
+		return "", objects.ClassDamaged.Errorf("cannot read %s: %w", InputName(s.file), err).
+			WithHint("put the passphrase on the first line of a plain text file")
 	}
-	if s.known == "" {
-		return "", objects.ClassDamaged.Errorf("the first line of %s is empty", InputName(s.file)).WithHint(hint)
+	// Either would make a passphrase that its owner cannot type.
+	if text.Assumed {
+		s.env.Warn("%s is not Unicode, and was read as %s; if that is not its code page, save it as UTF-8", InputName(s.file), textfile.AssumedCodePage)
+	}
+	if s.known = text.Content; strings.TrimSpace(s.known) != s.known {
+		s.env.Warn("the passphrase in %s begins or ends with a blank, which counts as part of it", InputName(s.file))
 	}
 	return s.known, nil
 }

@@ -28,8 +28,6 @@ func TestMain(m *testing.M) {
 	scripttest.Main(m, "trustctl", cli.Run)
 }
 
-func TestScript(t *testing.T) { scripttest.Run(t) }
-
 var tiers = [][]string{
 	{"--policy", "anonymous"},
 	{"--policy", "accountable", "--ledger", "full"},

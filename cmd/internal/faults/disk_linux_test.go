@@ -6,7 +6,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strings"
 	"syscall"
 	"testing"
 
@@ -21,15 +20,6 @@ func smallDisk(t *testing.T) string {
 	}
 	t.Cleanup(func() { _ = unix.Unmount(dir, 0) })
 	return dir
-}
-
-// refused requires the exit code of a fault, one line that holds cause, and a hint.
-func (c *club) refused(args []string, r result, cause string) {
-	c.Helper()
-	lines := strings.Split(strings.TrimSpace(r.stderr), "\n")
-	if r.code != 4 || len(lines) != 2 || !strings.Contains(lines[0], cause) || !strings.HasPrefix(lines[1], "hint: ") {
-		c.Errorf("%v: got %+v, want %q", args, r, cause)
-	}
 }
 
 // Each command gets more and more room, so that the disk fills at each of its writes.
@@ -50,7 +40,7 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 			if r.code == 0 {
 				break
 			}
-			c.refused(trial.args, r, "the disk is full")
+			c.refused(trial.args, r, 4, "the disk is full")
 			if refusals++; trial.settled() || c.litter("") != nil {
 				t.Fatalf("%v, with room for %d pages, fails and changes something: %s%v", trial.args, room, r.stderr, c.litter(""))
 			}
@@ -92,7 +82,7 @@ func (c *club) readOnly(cause string, writes []chore, lock func(bool)) {
 	for _, ch := range writes {
 		trial := c.prepare(ch)
 		lock(true)
-		c.refused(trial.args, c.call(trial.folder, trial.args...), cause)
+		c.refused(trial.args, c.call(trial.folder, trial.args...), 4, cause)
 		lock(false)
 		// Where a file's birth is not recorded, a change of its mode makes it look like a copy.
 		if !recordsBirth(c.disk) {

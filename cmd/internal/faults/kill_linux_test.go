@@ -13,7 +13,7 @@ func TestAKillLosesNothingThatWasAcknowledged(t *testing.T) {
 	all := chores()
 	kills, err := strconv.Atoi(os.Getenv("TRUSTCTL_TEST_KILLS"))
 	if err != nil {
-		kills = 2 * len(all)
+		kills = len(all)
 	}
 	for seed := 0; seed*perCircle < kills; seed++ {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) {

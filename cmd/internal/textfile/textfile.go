@@ -69,16 +69,17 @@ func Decode(data []byte, name string) (Text, error) {
 
 // Passphrase returns the first line of a passphrase file, in normal form C.
 // Blanks are part of a passphrase, and are kept.
-func Passphrase(data []byte) (string, error) {
+func Passphrase(data []byte) (Text, error) {
 	text, err := Decode(data, "")
 	if err != nil {
-		return "", err
+		return Text{}, err
 	}
 	line, _, _ := strings.Cut(text.Content, "\n")
 	if line == "" {
-		return "", errors.New("the first line of the file is empty")
+		return Text{}, errors.New("the first line of the file is empty")
 	}
-	return norm.NFC.String(line), nil
+	text.Content = norm.NFC.String(line)
+	return text, nil
 }
 
 func lookup(name string) (encoding.Encoding, error) {

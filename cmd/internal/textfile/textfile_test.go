@@ -59,8 +59,8 @@ func TestDecode(t *testing.T) {
 }
 
 func TestPassphrase(t *testing.T) {
-	if got, err := Passphrase([]byte("Zoe\u0308")); err != nil || got != "Zo\u00eb" {
-		t.Errorf("got %+q, %v", got, err)
+	if got, err := Passphrase([]byte("Zoe\u0308")); err != nil || got.Content != "Zo\u00eb" {
+		t.Errorf("got %+q, %v", got.Content, err)
 	}
 	if _, err := Passphrase([]byte("\r\nsecond")); err == nil {
 		t.Error("an empty first line was accepted")

@@ -3,6 +3,7 @@
 package votesfile
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -146,20 +147,26 @@ func load(r io.Reader, encoding string, maxSize int) (text string, notes []strin
 
 func readAtMost(r io.Reader, maxSize int) ([]byte, error) {
 	tooLarge := fault(0, "leave out the columns that are not needed", "the file is larger than %d MiB", maxSize>>20)
-	var buf bytes.Buffer
 	if f, ok := r.(fs.File); ok {
-		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-			if info.Size() > int64(maxSize) {
-				return nil, tooLarge
-			}
-			buf.Grow(int(info.Size()) + bytes.MinRead)
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > int64(maxSize) {
+			return nil, tooLarge
 		}
 	}
-	if _, err := buf.ReadFrom(io.LimitReader(r, int64(maxSize)+1)); err != nil {
+	in := bufio.NewReader(io.LimitReader(r, int64(maxSize)+1))
+	// What is not text shows that at once, and its start is enough to refuse it.
+	head, err := in.Peek(in.Size())
+	if _, cause := textfile.Decode(head, ""); errors.Is(cause, textfile.ErrBinary) {
+		return head, nil
+	}
+	data := head
+	if err == nil {
+		data, err = io.ReadAll(in)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, fault(0, "name a file that you can read", "%v", err)
 	}
-	if buf.Len() > maxSize {
+	if len(data) > maxSize {
 		return nil, tooLarge
 	}
-	return buf.Bytes(), nil
+	return data, nil
 }

@@ -1,6 +1,7 @@
 package votesfile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -130,6 +131,13 @@ func TestLimits(t *testing.T) {
 				t.Errorf("%s, %d over: %v", name, over, err)
 			}
 		}
+	}
+}
+
+func TestWhatIsNotTextIsRefusedUnread(t *testing.T) {
+	in := bytes.NewReader(make([]byte, 1<<20))
+	if _, err := Read(in, Options{}); err == nil || !strings.Contains(err.Error(), "not text") || in.Len() < 1<<19 {
+		t.Errorf("%v, with %d bytes unread", err, in.Len())
 	}
 }
 

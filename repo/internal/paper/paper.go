@@ -22,6 +22,8 @@ const (
 	groupLength = 4
 	// maxLines is far more than anybody would type.
 	maxLines = 100_000
+	// maxText leaves room for that many lines in UTF-16.
+	maxText = 16 << 20
 )
 
 // ErrNotFound says that a text has no such lines.
@@ -53,9 +55,15 @@ func Lines(data []byte) (lines []string) {
 // Read returns the data in a text. It ignores other lines, their order, blanks and
 // letter case, and takes O for 0, and I and L for 1. An error names the line.
 func Read(text string) ([]byte, error) {
+	if len(text) > maxText {
+		return nil, ErrNotFound
+	}
 	tidy := strings.NewReplacer("O", "0", "I", "1", "L", "1", "\x00", "", "\ufeff", "", "\xff\xfe", "", "\xfe\xff", "")
 	pieces, total := map[int][]byte{}, 0
 	for line := range strings.Lines(text) {
+		if !strings.Contains(line, ":") {
+			continue
+		}
 		label, rest, _ := strings.Cut(strings.Join(strings.Fields(tidy.Replace(strings.ToUpper(tidy.Replace(line)))), ""), ":")
 		var n, of int
 		if _, err := fmt.Sscanf(label, "%d/%d", &n, &of); err != nil || n < 1 || n > of || of > maxLines || label != fmt.Sprintf("%d/%d", n, of) {

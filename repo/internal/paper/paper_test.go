@@ -48,3 +48,12 @@ func TestEveryMistakeNamesItsLine(t *testing.T) {
 		t.Errorf("prose: %v", err)
 	}
 }
+
+func TestTheLengthOfAPageIsLimited(t *testing.T) {
+	page := strings.Join(Lines([]byte(sample)), "\n") + "\n"
+	for over, want := range []error{nil, ErrNotFound} {
+		if _, err := Read(page + strings.Repeat("x", maxText-len(page)+over)); !errors.Is(err, want) {
+			t.Errorf("%d over: %v", over, err)
+		}
+	}
+}
