@@ -125,7 +125,7 @@ func (f *ConfigFile) Set(s Setting, text string) error {
 		return err
 	}
 	next.Set(s.Key, text)
-	if _, err := ParseBool(s.Default); err == nil {
+	if s.Default == "true" || s.Default == "false" {
 		on, _ := ParseBool(text) // checked above
 		next.Set(s.Key, on)
 	}

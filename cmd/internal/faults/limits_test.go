@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"trustctl/cmd/internal/app"
 	"trustctl/objects"
 	"trustctl/repo"
 )
@@ -66,6 +67,17 @@ func TestAPublishedMemoryIsReadUpToItsLimit(t *testing.T) {
 	for over, cause := range []string{"no published memory", "larger than the limit"} {
 		args := []string{"memory", "verify", c.file("published", strings.Repeat("x", repo.MaxPublished+over))}
 		c.refused(args, c.call("ana", args...), 4, cause)
+	}
+}
+
+func TestEverySettingReadsBackAsItWasSet(t *testing.T) {
+	c := newClub(t, t.TempDir(), tiers[0])
+	values := map[string]string{"access-log": "true", "as": "ana", "format": "tsv", "gc.auto": "false", "lock-timeout": "5m", "merge-effort": "10"}
+	for _, key := range app.SettingKeys() {
+		c.must("ana", "config", "set", key, values[key])
+		if got := strings.TrimSpace(c.must("ana", "config", "get", key)); got != values[key] {
+			t.Errorf("%s is %q", key, got)
+		}
 	}
 }
 

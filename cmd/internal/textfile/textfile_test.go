@@ -31,8 +31,8 @@ func TestEveryEncodingAndLineEnd(t *testing.T) {
 			if got, err := Decode(data, ""); err != nil || got != want {
 				t.Errorf("%s, %q: got %+v, %v", name, end, got, err)
 			}
-			if got, err := Passphrase(data); err != nil || got != " Zoë €5 " {
-				t.Errorf("%s, %q: passphrase %q, %v", name, end, got, err)
+			if got, err := Passphrase(data); err != nil || got.Content != " Zoë €5 " {
+				t.Errorf("%s, %q: passphrase %q, %v", name, end, got.Content, err)
 			}
 		}
 	}
