@@ -98,16 +98,12 @@ func TestAForkFromBeforeARemovalShowsWhoIsBack(t *testing.T) {
 	ben.post("den", "later")
 	exchange(owner, ben, cy)
 	newOwner := owner.fork("owner2", Forking{At: then})
-	newCy, _ := cy.moveOver("cy2", newOwner.bundle(""))
+	newCy, split := cy.moveOver("cy2", newOwner.bundle(""))
 	exchange(newOwner, newCy)
 	newOwner.opens("first", newOwner, newCy, cy)
-	cy.view(func(old *View) {
-		newCy.view(func(v *View) {
-			if got := newReaders(old.State, v.State); !slices.Equal(got, []Reader{{"den", "owner"}}) {
-				t.Errorf("cy is shown %v", got)
-			}
-		})
-	})
+	if !slices.Equal(split.Readers, []Reader{{"den", "owner"}}) {
+		t.Errorf("cy is shown %v", split.Readers)
+	}
 }
 
 func TestWhatALeaversKeysOpen(t *testing.T) {

@@ -114,8 +114,6 @@ func TestARepairKeepsAndMendsContent(t *testing.T) {
 		ben.w.check(repair.Add(bytes.NewReader(ana.bundle(""))))
 		_, err = repair.Run()
 		ben.w.check(err)
-		_, err = repair.repo.mendContent(repair.bundles)
-		ben.w.check(err)
 		ben.sees("den", "news rotten sound")
 		ben.sees("", "diary")
 		agree(ana, ben)
