@@ -81,7 +81,8 @@ func (im *importer) placeBase(arriving map[objects.ID]bool) error {
 	err = im.State.Precedes(policy.Succession{Base: *base, State: theirs, Evidence: im.find(), Erased: store.erased, Shared: im.sharedPast})
 	if errors.Is(err, policy.ErrUnproven) && !im.adopt {
 		return objects.ClassRefused.Errorf("the bundle skips history that is erased, and %w", err).
-			WithHint("nothing was changed; ask somebody you trust, and if it is so, import it with --adopt")
+			WithHint("nothing was changed; this can happen when you have missed a change of owners or keeper\n" +
+				"ask somebody you trust, and if the bundle is genuine, import it with --adopt")
 	} else if err != nil && !errors.Is(err, policy.ErrUnproven) {
 		return err
 	}

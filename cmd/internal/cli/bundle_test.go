@@ -247,7 +247,7 @@ func TestEachCommandSaysWhatTheTierCannotShow(t *testing.T) {
 	w.do("bob: log", "There is no log", "--policy accountable")
 	w.do("bob: member tree", "never records who invited whom", "--policy private")
 	w.exits(4, "bob: state --at 2026-05-01", "erased", "--at 2026-06-01T00:00:00Z is the earliest", "--ledger full")
-	w.do("bob: verify", "attested, not replayed", "--ledger full")
+	w.do("bob: verify --format table", "attested, not replayed", "--ledger full")
 	w.do("ada: policy set --policy accountable")
 	w.send("ada", "bob", "policy is now accountable", "cannot be undone")
 	w.wait(1)

@@ -149,6 +149,37 @@ func TestAThiefIsHaltedAndTheMemberRecovered(t *testing.T) {
 	}, "anonymous", "ephemeral", "full")
 }
 
+func TestAGuardianSignsForOneOfTwoOwners(t *testing.T) {
+	t.Parallel()
+	w := newTown(t, "", "bob", "cy")
+	w.each("bob: guardian add cy", "ada: member role bob owner")
+	w.gather("ada", "bob", "cy")
+	w.do("cy: halt bob --yes", "bob is halted", "!Too few")
+	w.send("cy", "ada")
+	w.do("ada: recover bob -o ../again", "1 of the 2 approvals that it needs; cy can approve it")
+	w.do("new: join ../again", "still awaits approval")
+	w.send("ada", "cy")
+	w.do("cy: proposal approve "+w.proposal("cy"), "bob is recovered")
+	w.send("cy", "new")
+	w.do("new: vote cy")
+	w.gather("ada", "new", "cy")
+	w.agree("bob>cy", "ada", "new", "cy")
+}
+
+func TestASleeperIsAskedAboutAKeeperWhomTheyCannotCheck(t *testing.T) {
+	t.Parallel()
+	w := newTown(t, "", "bob", "cy")
+	w.do("ada: member role bob owner")
+	w.gather("ada", "bob", "cy")
+	w.each("ada: leave --yes", "cy: vote bob")
+	w.send("ada", "bob", "keeper is now none")
+	w.do("bob: policy set --keeper bob")
+	w.exits(3, "cy: bundle import "+w.bundle("bob"), "bob has become the keeper", "missed a change of owners", "--adopt")
+	w.do("cy: bundle import ../bob.bundle --adopt --yes", "ada is out")
+	w.gather("bob", "cy")
+	w.agree("cy>bob", "bob", "cy")
+}
+
 func TestAHaltSaysWhatElseIsAtStake(t *testing.T) {
 	t.Parallel()
 	w := newTown(t, "")
