@@ -36,7 +36,10 @@ func (st *story) follow(s *policy.State, base policy.Base, erased ...objects.ID)
 	if _, err := policy.Attest(base, evidence); err != nil {
 		return err
 	}
-	return s.Precedes(policy.Succession{Base: base, State: next, Evidence: evidence, Erased: func(id objects.ID) bool { return slices.Contains(erased, id) }})
+	return s.Precedes(policy.Succession{
+		Base: base, State: next, Evidence: evidence, Erased: func(id objects.ID) bool { return slices.Contains(erased, id) },
+		Applied: func(id objects.ID) bool { return slices.Contains(st.past(s.Tally().Heads...), st.byID[id]) },
+	})
 }
 
 func wantFalse(t *testing.T, err error, text string) {
@@ -141,9 +144,9 @@ func TestAMemberCannotPassOffASnapshot(t *testing.T) {
 	stale := st.seal("K", st.state())
 	wantFalse(t, st.follow(st.tell("N revoke M").state(), stale, st.labels["v"].ID), "adds a vote by N for M that had ended")
 
-	// A former keeper's appointment has been erased, and proves nothing.
-	appointment, former := s.Circle().Appointment, st.seal("K", st.state())
-	if err := st.follow(st.tell("O keeper N +P; N checkpoint").state(), former, appointment...); !errors.Is(err, policy.ErrUnproven) {
+	// A former keeper's appointment proves nothing, even where it has not been erased.
+	former := st.seal("K", st.state())
+	if err := st.follow(st.tell("O keeper N +P; N checkpoint").state(), former); !errors.Is(err, policy.ErrUnproven) {
 		t.Errorf("a former keeper: %v", err)
 	}
 }
@@ -214,5 +217,17 @@ func TestFork(t *testing.T) {
 		st.must(st.follow(s, st.seal("M", st.state())))
 		st.all = st.all[:len(st.all)-1]
 		st.tell("M checkpoint").everyOrder("X >N; M S2; key fit")
+	}
+}
+
+// Whoever made or carried the invitation of a recovery knows its keys for ever.
+func TestAUsedRecoveryGivesNoKeysAgain(t *testing.T) {
+	st := newStory(t, policyOf(objects.Private), "A K").tell("A recover K; K rotate; K checkpoint")
+	s := st.state()
+	keys := s.Member(st.ids["K"]).Keys
+	forged := st.state()
+	forged.Member(st.ids["K"]).Keys = append(slices.Clone(keys), keys[2])
+	if err := st.follow(s, st.seal("K", forged)); !errors.Is(err, policy.ErrUnproven) {
+		t.Errorf("a snapshot that is signed with the invitation's key: %v", err)
 	}
 }

@@ -20,6 +20,8 @@ type Succession struct {
 	Evidence Evidence
 	// Erased reports whether the replica has had an object, and has let it go.
 	Erased func(objects.ID) bool
+	// Applied reports whether the replica has applied an object, whether or not it has let it go since.
+	Applied func(objects.ID) bool
 	// Shared, unless nil, replays those of the replica's objects that the snapshot covers.
 	Shared func() *State
 }
@@ -57,12 +59,13 @@ func (s *State) inherited(voter objects.MemberID, v Vote) bool {
 }
 
 // keysCarryOn reports whether next has all of a member's keys that are final
-// here, and none besides that only a fork could have brought.
+// here, and none besides that only a fork could have brought. Nor may a key come
+// back, as that of a used recovery would for whoever has kept the invitation.
 func (s *State) keysCarryOn(known, next *Member) bool {
 	for i := range max(len(known.Keys), len(next.Keys)) {
 		same := i < len(known.Keys) && i < len(next.Keys) && known.Keys[i].Keys == next.Keys[i].Keys
 		final := i < len(known.Keys) && known.Keys[i].Era <= s.circle.Checkpoints
-		if !same && (final || i < len(next.Keys) && next.Keys[i].Proof == nil) {
+		if !same && (final || i < len(next.Keys) && (next.Keys[i].Proof == nil || next.generation(next.Keys[i].Keys.Sign) < i)) {
 			return false
 		}
 	}
@@ -77,7 +80,7 @@ func (s *State) provesKeeper(next Succession) error {
 	}
 	if keeper.ID != s.circle.Keeper && keeper.ID != s.tally.FinalKeeper {
 		var named bool
-		if len(appointment) > 0 && !next.Erased(appointment[0]) {
+		if len(appointment) > 0 {
 			b, ok := bodyOf[*objects.SetPolicy](next.Evidence(appointment[0]))
 			named = ok && b.Keeper != nil && *b.Keeper == keeper.ID && s.signedBy(next, appointment, nil)
 		}
@@ -97,6 +100,11 @@ func (s *State) provesKeeper(next Succession) error {
 // signedBy reports whether an act and its approvals carry the signatures that it
 // would need in s. recovered is whom the act recovers, if it does.
 func (s *State) signedBy(next Succession, proof []objects.ID, recovered *Member) bool {
+	// An act that is over and done with here has led to s, and is no news. Otherwise
+	// a former keeper's appointment would serve them for ever.
+	if p := s.proposals.get(proof[0]); next.Applied(proof[0]) && (p == nil || p.Done) {
+		return false
+	}
 	seats := map[objects.MemberID]bool{}
 	for i, id := range proof {
 		o := next.Evidence(id)

@@ -52,8 +52,9 @@ func (im *importer) placeBase(arriving map[objects.ID]bool) error {
 			WithHint("nothing was changed; put the clock right, or have the keeper do so and send a new bundle")
 	}
 	waiting, complete := im.cache.waiting(), true
+	applied := func(id objects.ID) bool { return waiting[id] == "" && store.has(id) }
 	for id := range base.Snapshot.Covered.All() {
-		if complete = arriving[id] || waiting[id] == "" && store.has(id); !complete {
+		if complete = arriving[id] || applied(id); !complete {
 			break
 		}
 	}
@@ -78,7 +79,7 @@ func (im *importer) placeBase(arriving map[objects.ID]bool) error {
 		}
 		return nil
 	}
-	err = im.State.Precedes(policy.Succession{Base: *base, State: theirs, Evidence: im.find(), Erased: store.erased, Shared: im.sharedPast})
+	err = im.State.Precedes(policy.Succession{Base: *base, State: theirs, Evidence: im.find(), Erased: store.erased, Applied: applied, Shared: im.sharedPast})
 	if errors.Is(err, policy.ErrUnproven) && !im.adopt {
 		return objects.ClassRefused.Errorf("the bundle skips history that is erased, and %w", err).
 			WithHint("nothing was changed; this can happen when you have missed a change of owners or keeper\n" +
