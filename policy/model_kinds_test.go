@@ -161,8 +161,9 @@ func (d *deed) rule() {
 	case *objects.Gate:
 		d.asInviter()
 		d.require(past.policy.Tier == objects.Anonymous)
+		seen := b.Exposure == past.inviters
 		d.effect = func(c *club) bool {
-			if c.gates[b.Key] = b.Exposure; c.policy.Tier != objects.Anonymous {
+			if c.gates[b.Key] = b.Exposure; !seen || c.policy.Tier != objects.Anonymous {
 				c.gates[b.Key] = d.act
 			}
 			c.grants[title{name: "gate", key: b.Key}] = []objects.ID{d.act}

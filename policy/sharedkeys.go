@@ -93,13 +93,15 @@ func judgeGate(c *claim, b *objects.Gate) *Denial {
 	if !c.past.anonymous() {
 		return unfit("inviters share a key only in an anonymous circle")
 	}
+	// An inviter can work out the exposure that their own removal will cause, as soon as it is proposed.
+	seen := b.Exposure == c.past.circle.Inviters
 	c.effect = func(s *State, _ []objects.ID) *Denial {
 		if slices.ContainsFunc(s.circle.Gates, func(g Gate) bool { return g.Key == b.Key }) {
 			return unfit("that key has been used before")
 		}
 		g := Gate{Key: b.Key, Exposure: b.Exposure, Grant: c.act}
-		if !s.anonymous() {
-			g.Exposure = c.act // it raced the move to another tier, and must never be fit
+		if !seen || !s.anonymous() {
+			g.Exposure = c.act // never fit, as is one that raced the move to another tier
 		}
 		s.circle.Gates = latest(with(s.circle.Gates, g), maxGates)
 		return nil
