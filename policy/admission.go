@@ -63,6 +63,8 @@ func judgeAdmit(c *claim, b *objects.Admit) *Denial {
 			Keys: []Key{s.newKey(b.Keys, nil)},
 		}
 	}
+	// The invitation holds the circle key, whatever becomes of the admission.
+	c.refused = func(s *State) { s.exposeReaders(o.ID) }
 	c.lapse = func(s *State, _ []right) {
 		s.exposeReaders(o.ID)
 		if shared && s.tally.Waiting < MaxWaiting {

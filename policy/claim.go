@@ -32,6 +32,8 @@ type claim struct {
 	// lapse, if set, runs in place of effect when the object is void. It is told
 	// which of the needed rights were missing.
 	lapse func(s *State, lost []right)
+	// refused, if set, runs when the object does not fit, or cannot be paid for.
+	refused func(s *State)
 	// vouches is a member, as the author saw them, on whose admission and keys the act does not rest.
 	vouches *Member
 	// fare says what postage the object costs.

@@ -93,6 +93,9 @@ func (s *State) fit(n *node, mayEnact bool) (enacted bool, v *Verdict, d *Denial
 		enacted = d == nil
 	}
 	if d != nil {
+		if c.refused != nil {
+			c.refused(s)
+		}
 		return false, &Verdict{Status: Rejected, Reason: d.text}, d
 	}
 	pay()

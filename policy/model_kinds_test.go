@@ -244,6 +244,7 @@ func (d *deed) admit(b *objects.Admit) {
 	d.effect = func(c *club) bool {
 		if !d.Author.IsZero() {
 			if c.people[d.Author].role < objects.Admin && len(c.invitees(d.Author)) >= c.policy.Invites {
+				exposed(&c.readers, d.ID)
 				return false
 			}
 			c.grants[has("membership", d.Admitted())] = []objects.ID{d.ID}

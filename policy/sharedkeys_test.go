@@ -18,3 +18,10 @@ func TestNobodyMakesAnInvitersKeyForAfterTheirOwnRemoval(t *testing.T) {
 	st.heads, st.ids["X"] = []objects.ID{st.labels["x"].ID}, st.labels["x"].Admitted()
 	st.expect("x rejected; X out")
 }
+
+// The invitation has gone out with the circle key in it, whatever becomes of the admission.
+func TestAnAdmissionThatDoesNotFitMakesTheCircleKeyUnfit(t *testing.T) {
+	p := policyOf(objects.Private)
+	p.Invites = 1
+	newStory(t, p, "M").tell("M invite X || y: M invite Y").expect("y rejected; Y out; key unfit")
+}
