@@ -44,6 +44,23 @@ func (im *importer) trim(m *merge, arriving map[objects.ID]bool) bool {
 	return len(drop) > 0
 }
 
+// shedWaiting drops the objects that wait, but for those made here. What waits
+// for a parent cannot be tried until that comes; if it is a tangle, it would
+// shut out every honest bundle that brings the parent.
+func (im *importer) shedWaiting() {
+	store := im.session.store
+	im.shed = map[objects.ID]bool{}
+	for id := range im.cache.waiting() {
+		o := store.object(id)
+		if m := im.before.Member(o.Author); m == nil || !m.Holds(o.Key) || !im.Holds(m) {
+			im.shed[id] = true
+		}
+	}
+	if im.Dropped += len(im.shed); im.installing == nil {
+		im.installing = &rebase{base: store.base(), retained: store.rows(retainedPrefix)}
+	}
+}
+
 // lookAhead makes sure that objects which wait for their date can be merged
 // when it comes, since they will then be applied whatever the effort.
 func (im *importer) lookAhead(m *merge, arriving map[objects.ID]bool) error {

@@ -134,3 +134,23 @@ func TestTheKeyFileNeverGrowsPastWhatCanBeRead(t *testing.T) {
 	}
 	ana.w.check(newRepo(ana.dir, ana.opts).unlock())
 }
+
+// A tangle that waits for an honest object must not shut out every bundle that brings it.
+func TestATangleThatWaitsIsDroppedWhenItsTurnComes(t *testing.T) {
+	ana, ben := twoWhoAgree(t)
+	cy := ana.invite("cy")
+	exchange(ana, ben, cy)
+	self, bait := ben.member("ben").ID, cy.must(vote("ana")).Objects
+	ana.take(ben.doctored(func(sign doctor) {
+		for range 1300 {
+			sign(&objects.Halt{Target: self}, func(h *objects.Header) { h.Parents = bait })
+		}
+	}))
+	imported, _, err := ana.tryImport(cy.bundle(""), false)
+	if err != nil || imported.Dropped != 1300 {
+		t.Fatalf("%+v, %v", imported, err)
+	}
+	ana.wantVotes("cy>ana")
+	cy.take(ana.bundle(""))
+	agree(ana, cy)
+}

@@ -36,11 +36,14 @@ func (t *Tx) Import(b *Received, adopt bool) (Imported, error) {
 		return Imported{}, errors.New("an import must be the first thing that a change does")
 	}
 	// The merge runs while signatures are still being checked, and again if one was bad.
-	for before := t.meta; ; t.meta = before {
-		im := &importer{Tx: t, in: b.in, before: t.State, adopt: adopt}
+	for before, shedding := t.meta, false; ; t.meta = before {
+		im := &importer{Tx: t, in: b.in, before: t.State, adopt: adopt, shedding: shedding}
 		im.find = sync.OnceValue(func() policy.Evidence { return indexed(b.in.Valid) })
 		m, arriving, err := im.plan()
 		if b.in.Settle() {
+			continue
+		} else if errors.Is(err, policy.ErrTangled) && !shedding && len(t.cache.waiting()) > 0 {
+			shedding = true
 			continue
 		} else if err != nil {
 			return Imported{}, err
@@ -61,6 +64,9 @@ type importer struct {
 	find   func() policy.Evidence // among the bundle's objects
 	before *policy.State
 	adopt  bool
+	// shedding says that the import is tried without the objects that wait here, which are then in shed.
+	shedding bool
+	shed     map[objects.ID]bool
 	// arriving are the objects that the store does not have.
 	arriving []*objects.Object
 	// installing is the bundle's base, if it is to replace ours, and its retained objects.
@@ -83,6 +89,9 @@ func (im *importer) plan() (*merge, map[objects.ID]bool, error) {
 	}
 	if err := im.placeBase(seen); err != nil {
 		return nil, nil, err
+	}
+	if im.shedding {
+		im.shedWaiting()
 	}
 	m, err := im.merge(seen)
 	if err == nil && !im.Adopted {

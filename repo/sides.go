@@ -130,7 +130,7 @@ func (im *importer) uncovered() []*objects.Object {
 	}
 	seen := map[objects.ID]bool{base.Object.ID: true}
 	all = slices.DeleteFunc(all, func(o *objects.Object) bool {
-		skip := seen[o.ID] || base.Snapshot.Covered.Has(o.ID)
+		skip := seen[o.ID] || im.shed[o.ID] || base.Snapshot.Covered.Has(o.ID)
 		seen[o.ID] = true
 		return skip
 	})
