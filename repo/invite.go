@@ -47,7 +47,7 @@ func (t *Tx) Invite(name string, role objects.Role, life time.Duration) (*Invita
 			return nil, objects.ClassRefused.Errorf("%s is a member already, whose keys are not kept here", m.Name).
 				WithHint("if their keys or their invitation are lost, an admin can run `trustctl recover %s -o FILE`", m.Name)
 		}
-		if _, err := t.DoAs(m, &objects.Rotate{Keys: keys}); err != nil {
+		if err := t.giveKeys(m, keys); err != nil {
 			return nil, err
 		}
 		return t.invitation(m, secret, keys)

@@ -161,7 +161,23 @@ func (t *Tx) RotateKeys() error {
 func (t *Tx) rotate(m *policy.Member, origin objects.Origin) error {
 	secret := keyring.NewSecret()
 	t.ring.Add(secret)
-	_, err := t.DoAs(m, &objects.Rotate{Keys: objects.NewKeys{Keys: secret.Public(), Origin: origin}})
+	return t.giveKeys(m, objects.NewKeys{Keys: secret.Public(), Origin: origin})
+}
+
+// giveKeys signs a rotation. That outlives erasure, and when it claims or hands over
+// keys its parents are the inviter's heads. So where nothing may point at an
+// inviter, an object that will be erased goes between.
+func (t *Tx) giveKeys(m *policy.Member, keys objects.NewKeys) error {
+	body := &objects.Rotate{Keys: keys}
+	if m.Unclaimed() && t.State.Circle().Policy.Tier == objects.Anonymous && t.allowed(m, body) == nil {
+		was := t.tidying
+		t.tidying = true
+		_, err := t.DoAs(m, &objects.Merge{})
+		if t.tidying = was; err != nil {
+			return err
+		}
+	}
+	_, err := t.DoAs(m, body)
 	return err
 }
 
