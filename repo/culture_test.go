@@ -96,13 +96,11 @@ func TestNotifyDecidesWhatAnImportTells(t *testing.T) {
 		ana.must(setGroup("den", objects.GroupSet{Notify: &c.notify}))
 		ana.revise(ana.post("den", "first"), "second")
 		bundle := ana.bundle("ben")
-		var dry, news GroupNews
-		ben.opts.DryRun = true
-		for _, dry = range ben.take(bundle).Groups {
+		told := func(dryRun bool) GroupNews {
+			ben.opts.DryRun = dryRun
+			return append(ben.take(bundle).Groups, GroupNews{})[0]
 		}
-		ben.opts.DryRun = false
-		for _, news = range ben.take(bundle).Groups {
-		}
+		dry, news := told(true), told(false)
 		var inbox []Memory
 		ben.must(atDesk(func(d *Desk) (err error) { inbox, err = d.ClearInbox(); return err }))
 		if news.Changes != c.counted || len(news.Listed) != c.listed || len(inbox) != c.counted || c.listed > 0 && news.Listed[1].Title != titleMark+"second" {

@@ -80,7 +80,8 @@ func (d *Desk) store(p *privateVersion, content []byte) error {
 	if len(all) > 0 {
 		p.Serial += all[len(all)-1].Serial
 	}
-	d.privates, d.staged[privateName(p.ID)] = append(all, p), blob.Seal(d.vault(), objects.Encode(p), content)
+	d.privates = append(d.privates, p)
+	d.staged[privateName(p.ID)] = blob.Seal(d.vault(), objects.Encode(p), content)
 	if a := d.session.opts.Agent; a != nil && a.Made != nil && p.Memory == p.ID {
 		a.Made[p.ID] = true
 	}
