@@ -170,7 +170,7 @@ func (b *board) erasure() {
 		what = "acts over 30 days old"
 	}
 	switch {
-	case keeper == nil || keeper.Halted || keeper.ID == b.Self() && b.IsCopy():
+	case keeper == nil || keeper.Halted || keeper.ID == b.Self() && (b.IsCopy() || b.HandsOver()):
 		b.post("erasure", "Still to be erased: %s. That waits for a keeper who can act.", what)
 	case keeper.ID == b.Self():
 		b.post("erasure", "Still to be erased: %s. Your next bundle does that, or `trustctl gc` now.", what)
