@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"unicode/utf8"
 
 	"github.com/modelcontextprotocol/go-sdk/mcp"
@@ -93,7 +94,13 @@ func (s *Server) edit(in struct {
 	} else if in.BasedOn != "" {
 		return nil, errors.New("based_on is not a whole id, as memory_read gives it")
 	}
-	return s.change(func(d *repo.Desk) (repo.Memory, error) { return d.Edit(in.ItemID, n, parents) })
+	return s.change(func(d *repo.Desk) (repo.Memory, error) {
+		// The agent has read the group's version, and would undo what the draft changes.
+		if draft, _ := notes.Draft(d.Shelf, in.ItemID); draft != "" { // Edit meets the same error
+			return repo.Memory{}, fmt.Errorf("an edit of this memory waits as the draft %s: read that, and edit it", draft)
+		}
+		return d.Edit(in.ItemID, n, parents)
+	})
 }
 
 func (s *Server) share(in struct {

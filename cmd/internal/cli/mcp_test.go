@@ -140,6 +140,10 @@ func TestAnAgentWritesSharesSearchesAndReads(t *testing.T) {
 	a.refused("no group", "memory_share", toolArgs{"item_id": own.ID, "target_group": "nowhere"})
 	a.refused("content", "memory_write", toolArgs{"title": "Nothing"})
 	a.refused("offset", "memory_list", toolArgs{"offset": -1})
+	c.run("posture", "silent")
+	draft := a.call("memory_edit", toolArgs{"item_id": shared.ID, "content": "first"})
+	a.refused(draft.ID, "memory_edit", toolArgs{"item_id": shared.ID, "content": "second"})
+	a.call("memory_edit", toolArgs{"item_id": draft.ID, "content": "second"})
 	c.run("posture", "emcon")
 	a.refused("(emcon)", "memory_share", toolArgs{"item_id": own.ID, "target_group": "staff"})
 	if log := c.run("access-log", "--denied"); !strings.HasSuffix(log, "\tstaff\tfalse\temcon\ttrue\n") {

@@ -42,7 +42,16 @@ What your editor keeps elsewhere, such as its undo history, is beyond trustctl's
 				return r.save()
 			}
 		}
-		old, err := browse(e, c.options(), func(s *repo.Shelf) (notes.Opened, error) { return notes.Read(s, r.id, *from) })
+		old, err := browse(e, c.options(), func(s *repo.Shelf) (notes.Opened, error) {
+			if !*from {
+				draft, err := notes.Draft(s, r.id)
+				if err != nil {
+					return notes.Opened{}, err
+				}
+				r.id = cmp.Or(draft, r.id)
+			}
+			return notes.Read(s, r.id, *from)
+		})
 		if err != nil {
 			return err
 		}

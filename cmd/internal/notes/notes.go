@@ -131,6 +131,27 @@ func Read(s *repo.Shelf, id string, exact bool) (o Opened, err error) {
 	return o, err
 }
 
+// Draft returns the id of the latest edit of a memory that the actor's posture
+// holds back, or "". A further edit must start from there, or it would undo that one.
+func Draft(s *repo.Shelf, id string) (string, error) {
+	stances, err := s.Stances()
+	if !slices.ContainsFunc(stances, func(p repo.Stance) bool { return p.Posture != repo.Active }) {
+		return "", err
+	}
+	versions, err := s.History(id)
+	if err != nil || versions[0].Group == "" || versions[0].Draft {
+		return "", err
+	}
+	all, err := s.List(repo.Selection{})
+	for _, m := range slices.Backward(all) {
+		follows := func(v repo.Memory) bool { return v.Group == m.Group && slices.Contains(m.Parents, v.ID) }
+		if m.Draft && !m.Deleted && slices.ContainsFunc(versions, follows) {
+			return m.ID.String(), nil
+		}
+	}
+	return "", err
+}
+
 // OpenedColumns are Columns with the content, which is in base64 unless it is text.
 func OpenedColumns() []render.Column[Opened] {
 	return append(render.Lift(Columns(), func(o Opened) repo.Memory { return o.Memory }),
