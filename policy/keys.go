@@ -111,11 +111,12 @@ func judgeGuardian(c *claim, b *objects.Guardian) *Denial {
 	c.fare = reserved
 	c.effect = func(s *State, _ []objects.ID) *Denial {
 		g, named := s.Member(c.author.ID).guardian(b.Target)
-		if !named && b.Dismiss {
+		switch {
+		case !named && b.Dismiss:
 			return nil
-		} else if b.Dismiss {
+		case b.Dismiss:
 			g.Until = s.circle.Clock + Lingering
-		} else {
+		default:
 			g = Guardian{ID: b.Target, Since: s.circle.Clock, Grant: c.act}
 		}
 		m := s.members.edit(c.author.ID)

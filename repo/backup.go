@@ -13,8 +13,11 @@ import (
 	"trustctl/repo/internal/paper"
 )
 
-// maxBackup bounds what is read of a key backup.
-const maxBackup = 1 << 30
+// maxBackup bounds a key backup, and maxPage one that has been typed in or mailed.
+const (
+	maxBackup = 1 << 30
+	maxPage   = 16 << 20
+)
 
 // Backup is what a member has that no bundle can bring back.
 type Backup struct {
@@ -112,9 +115,15 @@ func ReadBackup(src io.Reader, passphrase func() (string, error)) (*Backup, erro
 
 // unwrapBackup returns the age file inside a backup.
 func unwrapBackup(src io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(src, maxBackup))
+	data, err := io.ReadAll(io.LimitReader(src, maxPage))
+	if err == nil && bytes.HasPrefix(data, []byte(pack.KeyBackup.Line())) {
+		data, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(data), src), maxBackup+1))
+	}
 	if err != nil {
 		return nil, explain(err)
+	}
+	if len(data) > maxBackup {
+		return nil, objects.ClassDamaged.Errorf("the file is over %d MiB, which no key backup is", maxBackup>>20).WithHint("try another copy")
 	}
 	file, err := openAs(pack.KeyBackup, bytes.NewReader(data))
 	if err != nil && !bytes.HasPrefix(data, []byte("trustctl-")) {

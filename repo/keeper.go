@@ -17,8 +17,8 @@ const (
 	forgetting                 // and with a snapshot, wherever the tier erases at all
 )
 
-// A snapshot costs time in proportion to the circle. Above LargeCircle members, a
-// command makes one only when the objects to forget number a hundredth of the
+// LargeCircle is the size above which a snapshot, whose cost grows with the circle, is rationed. A
+// command then makes one only when the objects to forget number a hundredth of the
 // members, or the oldest is over a day old. Bundles, invitations and Collect always do.
 const LargeCircle = 2000
 

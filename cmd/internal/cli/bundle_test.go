@@ -1,11 +1,15 @@
 package cli
 
 import (
+	"archive/zip"
 	"bytes"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"io"
 	"mime/quotedprintable"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -141,6 +145,22 @@ func TestAWrongFileIsNamedAndChangesNothing(t *testing.T) {
 		t.Error("the repository has changed")
 	}
 	w.exits(4, "ada: bundle import ../empty ../good ../most", `(?s)empty: the file is empty.*most: .*2 of the 3 files`, "bob now votes for ada")
+}
+
+func TestHugeFilesAreRefusedEarly(t *testing.T) {
+	t.Parallel()
+	w := newTown(t, "")
+	var file bytes.Buffer
+	archive := zip.NewWriter(&file)
+	entry, err := archive.Create("objects/zeros")
+	w.must(err)
+	_, err = entry.Write(make([]byte, 8<<20))
+	w.must(errors.Join(err, archive.Close()))
+	w.write("bomb.zip", file.Bytes())
+	w.exits(4, "ada: import ../bomb.zip", "more than 5 times its size")
+	w.write("video", nil)
+	w.must(os.Truncate(filepath.Join(w.dir, "video"), 2<<30))
+	w.exits(4, "ada: key restore ../video", "no trustctl key.backup")
 }
 
 func TestOneVoteMakesABundleUnderTwoKiB(t *testing.T) {

@@ -132,6 +132,14 @@ func exportedFiles(e *app.Env, name string) (fs.FS, error) {
 	if err != nil {
 		return nil, objects.ClassDamaged.Errorf("the export is damaged or cut short: %w", err).WithHint("nothing was changed; copy it again, or make a new one")
 	}
+	// An export is stored as it is, and would hardly shrink if somebody packed it again.
+	room := 4*uint64(app.MiB) + 5*uint64(len(data))
+	for _, f := range archive.File {
+		if f.UncompressedSize64 > room {
+			return nil, objects.ClassDamaged.Errorf("the archive unpacks to more than 5 times its size, which no export does").WithHint("nothing was changed; make a new one")
+		}
+		room -= f.UncompressedSize64
+	}
 	return archive, nil
 }
 
