@@ -5,6 +5,7 @@ import (
 	"io"
 	"io/fs"
 	"slices"
+	"strings"
 
 	"trustctl/objects"
 	"trustctl/repo/internal/armor"
@@ -111,7 +112,8 @@ func (v *View) Signed(b *Received) bool {
 func (v *View) Has(id objects.ID) bool { return v.session.store.has(id) }
 
 // unreadable says in people's terms why a file of some sort could not be read.
-func unreadable(sort pack.Sort, err error) error {
+func unreadable(of pack.Sort, err error) error {
+	sort := strings.ReplaceAll(string(of), "-", " ")
 	const again = "nothing was changed; ask for it to be sent again, as an attachment if mail mangles it"
 	damaged := objects.ClassDamaged
 	switch {
