@@ -36,12 +36,13 @@ func (r *Repo) readKeyFile() ([]byte, error) {
 func (r *Repo) unlock() error {
 	const restore = "`trustctl key restore FILE` brings back a backup; without one, an admin can `trustctl recover` you"
 	file, err := r.readKeyFile()
-	if errors.Is(err, fs.ErrNotExist) && r.keyless {
+	switch missing := errors.Is(err, fs.ErrNotExist); {
+	case missing && r.keyless:
 		r.ring, r.ringFile = new(keyring.Ring), nil
 		return nil
-	} else if errors.Is(err, fs.ErrNotExist) {
+	case missing:
 		return objects.ClassNoKey.Errorf("this repository holds no keys").WithHint(restore)
-	} else if err != nil || r.ring != nil && bytes.Equal(file, r.ringFile) {
+	case err != nil, r.ring != nil && bytes.Equal(file, r.ringFile):
 		return explain(err)
 	}
 	ring, err := keyring.Decode(file, r.askPassphrase)

@@ -30,13 +30,13 @@ func (r *Repo) lock(exclusive bool) (unlock func(), err error) {
 		return unlock, err
 	}
 	// Waiting in the kernel is fairer to many writers than polling.
-	done := make(chan error, 1)
-	go func() { done <- wait() }()
+	done, failure := make(chan struct{}), error(nil)
+	go func() { failure = wait(); close(done) }()
 	select {
-	case err := <-done:
-		return unlock, err
+	case <-done:
+		return unlock, failure
 	case <-time.After(r.opts.LockTimeout):
-		go func() { <-done; unlock() }()
+		go func() { <-done; _ = l.Close() }()
 		return nil, objects.ClassBusy.Errorf("the repository is busy: another trustctl has held it for over %s", r.opts.LockTimeout).
 			WithHint("try again, or wait longer with `trustctl config set lock-timeout 5m`")
 	}

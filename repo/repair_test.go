@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"trustctl/objects"
 	"trustctl/repo/internal/kv"
@@ -142,6 +143,18 @@ func TestAStoreThatHasGoneBackIsNoticed(t *testing.T) {
 	if r := ben.mustRepair(); r.Sound || len(r.Missing) != 1 {
 		t.Errorf("%+v", r)
 	}
+}
+
+func TestAWaitForTheLockEndsAndLeavesItFree(t *testing.T) {
+	ana := newWorld(t).found("ana", objects.Full)
+	unlock, err := ana.lock(true)
+	ana.w.check(err)
+	hurried := newRepo(ana.dir, Options{LockTimeout: time.Millisecond})
+	if _, err := hurried.Verify(); classOfProblem(err) != objects.ClassBusy {
+		t.Errorf("got %v, want it to be busy", err)
+	}
+	unlock()
+	ana.must(add("ben"))
 }
 
 func TestAStoreFromALaterBuildIsLeftUntouched(t *testing.T) {

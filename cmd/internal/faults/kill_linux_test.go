@@ -53,13 +53,14 @@ func (k *killer) strike(ch chore) (killed bool) {
 			k.Logf("that was %s, with a kill at change %d", ch.name, at)
 		}
 	}()
-	if killed = end.Signaled(); !killed && end.ExitStatus() != 0 {
+	switch killed = end.Signaled(); {
+	case !killed && end.ExitStatus() != 0:
 		k.Fatalf("%v exits with %d", t.args, end.ExitStatus())
-	} else if !killed {
+	case !killed:
 		k.length[ch.name] = changes
-	} else if t.settled() {
+	case t.settled():
 		k.done++
-	} else {
+	default:
 		k.undone++
 		k.must(t.folder, t.args...)
 	}
