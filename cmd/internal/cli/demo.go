@@ -104,7 +104,7 @@ func newDemo(e *app.Env) *cobra.Command {
 It keeps a full log, and holds everybody's keys, so that you can act as any member.`,
 		Example: app.Examples("trustctl demo", "trustctl demo garden"),
 		RunE: func(_ *cobra.Command, args []string) (err error) {
-			dir := ""
+			var dir string
 			if len(args) > 0 {
 				dir = e.Path(args[0])
 			} else if dir, err = os.MkdirTemp("", "trustctl-demo-"); err != nil {
