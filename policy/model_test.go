@@ -107,9 +107,26 @@ func (m *model) order(base *club, era []*objects.Object) (ordered []*deed) {
 	return ordered
 }
 
-// merge applies one era, again and again until every restriction that cuts also fits.
+// merge applies one era. Only a second attempt at a majority could change what it
+// has seen, so the model looks for a settled point only between an act's signatures.
 func (m *model) merge(base *club, era []*objects.Object) *club {
-	h := newHearing(m, base, m.order(base, era))
+	deeds := m.order(base, era)
+	for i := 1; i < len(deeds); i++ {
+		across := func(pair func(before, after *deed) bool) bool {
+			return slices.ContainsFunc(deeds[i:], func(after *deed) bool {
+				return slices.ContainsFunc(deeds[:i], func(before *deed) bool { return pair(before, after) })
+			})
+		}
+		if !deeds[i].Continues && across(func(a, b *deed) bool { return a.act == b.act }) && !across(func(a, b *deed) bool { return !m.saw(b.ID, a.ID) }) {
+			base, deeds, i = m.decide(base, deeds[:i]), deeds[i:], 0
+		}
+	}
+	return m.decide(base, deeds)
+}
+
+// decide applies deeds, again and again until every restriction that cuts also fits.
+func (m *model) decide(base *club, deeds []*deed) *club {
+	h := newHearing(m, base, deeds)
 	for {
 		h.settle()
 		c, enacted := h.apply(base)

@@ -150,10 +150,24 @@ func (sim *simulation) removalsStand() {
 	if s.Member(target.ID) != nil {
 		return
 	}
+	contested := false
 	for range 5 {
-		sim.doctor(func(m *policy.Member) bool { return m.ID == target.ID })
+		if o := sim.doctor(func(m *policy.Member) bool { return m.ID == target.ID }); o != nil {
+			contested = contested || sim.haltsTheDemoted(o, s)
+		}
 	}
-	if sim.rebuild(sim.all).Member(target.ID) != nil {
+	if !contested && sim.rebuild(sim.all).Member(target.ID) != nil {
 		sim.t.Fatalf("%s undid their own removal", target.Name)
 	}
+}
+
+// haltsTheDemoted reports whether o halts an owner of s whom, in its past, a
+// majority of the owners had demoted. Whether they outrank its author is then in dispute.
+func (sim *simulation) haltsTheDemoted(o *objects.Object, s *policy.State) bool {
+	halt, ok := o.Body.(*objects.Halt)
+	if !ok || !slices.Contains(s.Tally().Owners, halt.Target) {
+		return false
+	}
+	isOwner := func(heads ...objects.ID) bool { return slices.Contains(sim.rebuild(sim.past(heads...)).Tally().Owners, halt.Target) }
+	return !isOwner(o.Parents...) && slices.ContainsFunc(sim.past(o.Parents...), func(p *objects.Object) bool { return isOwner(p.ID) })
 }

@@ -18,7 +18,11 @@ import (
 // TRUSTCTL_FIRST_HISTORY from which seed.
 func TestSimulation(t *testing.T) {
 	first, count := setting(t, "TRUSTCTL_FIRST_HISTORY", 0), setting(t, "TRUSTCTL_HISTORIES", 250)
+	seeds := []int{1133, 5987, 7407} // each shows a case that is too rare to come up otherwise
 	for seed := first; seed < first+count; seed++ {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range slices.Compact(slices.Sorted(slices.Values(seeds))) {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) {
 			t.Parallel()
 			sim := newSimulation(t, uint64(seed))
