@@ -65,7 +65,7 @@ func (d *deed) need(rights ...title) {
 	for _, r := range rights {
 		_, gate := d.past.gates[r.key]
 		once := gate || d.past.terms[r] > 0 || !slices.Contains([]string{"admin", "owner", "gate"}, r.name)
-		if !d.past.holds(r) && d.late && once && d.status == policy.Live {
+		if !d.past.holds(r) && (d.late || r.name == "gate") && once && d.status == policy.Live {
 			d.status = policy.Void
 		}
 		d.require(d.past.holds(r))

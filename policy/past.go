@@ -125,6 +125,9 @@ func (s *State) judgeNode(n *node, r *run) {
 		n.verdict = &Verdict{Status: Void, Reason: "it was rescinded when " + s.Name(n.Author) + " was recovered"}
 	case denial != nil && n.late && denial.lost != nil:
 		n.verdict, n.lost = &Verdict{Status: Void, Reason: denial.text + ", and history was made final without this"}, []right{*denial.lost}
+	case denial != nil && denial.lost != nil && denial.lost.kind == gateKey:
+		// A rescission can make a key unfit that was fit when it signed.
+		n.verdict, n.lost = &Verdict{Status: Void, Reason: denial.text}, []right{*denial.lost}
 	case denial != nil:
 		n.verdict = &Verdict{Status: Rejected, Reason: denial.text}
 	case n.late && n.Term < claim.term():

@@ -16,7 +16,7 @@ func TestNobodyMakesAnInvitersKeyForAfterTheirOwnRemoval(t *testing.T) {
 	st.tell("P approve p").expect("A out")
 	st.labels["x"] = st.sign(header(st.state(), objects.MemberID{}, key, st.now), &objects.Admit{Name: "X", Role: objects.Member, Keys: st.invitation(st.now)})
 	st.heads, st.ids["X"] = []objects.ID{st.labels["x"].ID}, st.labels["x"].Admitted()
-	st.expect("x rejected; X out")
+	st.expect("x void; X waiting")
 }
 
 // The invitation has gone out with the circle key in it, whatever becomes of the admission.
@@ -24,4 +24,9 @@ func TestAnAdmissionThatDoesNotFitMakesTheCircleKeyUnfit(t *testing.T) {
 	p := policyOf(objects.Private)
 	p.Invites = 1
 	newStory(t, p, "M").tell("M invite X || y: M invite Y").expect("y rejected; Y out; key unfit")
+}
+
+func TestRescindingARemovalLosesNoLaterAdmission(t *testing.T) {
+	newStory(t, policyOf(objects.Anonymous), "A M N").tell("p: A prune M; N invite X; X rotate; O recover A p").expect("M in; X waiting").
+		tell("N confirm X").expect("X in")
 }
