@@ -62,6 +62,10 @@ func (c *claim) freshKeys(m *Member, k objects.NewKeys) *Denial {
 	return nil
 }
 
+// MaxKeys bounds how often a member can rotate. Every replica keeps all their keys,
+// and goes through them for each act, so the work grows with the square of the number.
+const MaxKeys = 1000
+
 func judgeRotate(c *claim, b *objects.Rotate) *Denial {
 	id, old := c.author.ID, c.author.Key()
 	c.lapse = func(s *State, _ []right) { s.expose(c.act) } // the new key may have been given shared ones
@@ -74,6 +78,10 @@ func judgeRotate(c *claim, b *objects.Rotate) *Denial {
 	if b.Keys.Origin != objects.Own && old.Origin != objects.Held {
 		return unfit("%s's keys are not kept for them here, so they cannot be handed over", c.author.Name).
 			hint("if the keys or the invitation are lost, an admin can run `trustctl recover %s -o FILE`", c.author.Name)
+	}
+	if len(c.author.Keys) >= MaxKeys && old.Origin != objects.Invited {
+		return unfit("%s has had %d keys, which is the limit", c.author.Name, MaxKeys).
+			hint("an admin can still run `trustctl recover %s -o FILE`", c.author.Name)
 	}
 	c.takes, c.conflict, c.fare = []right{currentKey.on(id, old.Keys.Sign)}, succeeds, reserved
 	c.effect = func(s *State, proof []objects.ID) *Denial {
