@@ -69,7 +69,8 @@ func (im *importer) lookAhead(m *merge, arriving map[objects.ID]bool) error {
 	}
 	later := *im.session
 	later.at = objects.MaxTime
-	if _, err := im.mergeIn(&later, arriving); errors.Is(err, policy.ErrTangled) {
+	// A false snapshot is passed over when its time comes. Anything else would stop every command.
+	if _, err := im.mergeIn(&later, arriving); !errors.As(err, new(*policy.FalseSnapshot)) {
 		return err
 	}
 	return nil

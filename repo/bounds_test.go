@@ -154,3 +154,16 @@ func TestATangleThatWaitsIsDroppedWhenItsTurnComes(t *testing.T) {
 	cy.take(ana.bundle(""))
 	agree(ana, cy)
 }
+
+// Once its date had come, every command would stop, and no halt of its signer could be imported.
+func TestAnOfficersUnknownActIsRefusedBeforeItsDate(t *testing.T) {
+	ana, ben := twoWhoAgree(t)
+	file := ana.doctored(func(sign doctor) {
+		sign(&objects.Unknown{Version: objects.Version, Code: 999}, func(h *objects.Header) { h.Time += 3 * objects.Day })
+	})
+	if _, _, err := ben.tryImport(file, false); classOfProblem(err) != objects.ClassDamaged {
+		t.Errorf("the import: %v", err)
+	}
+	ben.w.now = ben.w.now.AddDate(0, 0, 3)
+	ben.must(vote("ana"))
+}
