@@ -153,12 +153,18 @@ func (sim *simulation) removalsStand() {
 	contested := false
 	for range 5 {
 		if o := sim.doctor(func(m *policy.Member) bool { return m.ID == target.ID }); o != nil {
-			contested = contested || sim.haltsTheDemoted(o, s)
+			contested = contested || sim.haltsTheDemoted(o, s) || recoversAnOwner(o, s)
 		}
 	}
 	if !contested && sim.rebuild(sim.all).Member(target.ID) != nil {
 		sim.t.Fatalf("%s undid their own removal", target.Name)
 	}
+}
+
+// recoversAnOwner reports whether a guardian signs in the place of an owner, whose rank they then have.
+func recoversAnOwner(o *objects.Object, s *policy.State) bool {
+	b, ok := o.Body.(*objects.Recover)
+	return ok && slices.Contains(s.Tally().Owners, b.Target)
 }
 
 // haltsTheDemoted reports whether o halts an owner of s whom, in its past, a

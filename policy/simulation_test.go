@@ -18,7 +18,7 @@ import (
 // TRUSTCTL_FIRST_HISTORY from which seed.
 func TestSimulation(t *testing.T) {
 	first, count := setting(t, "TRUSTCTL_FIRST_HISTORY", 0), setting(t, "TRUSTCTL_HISTORIES", 250)
-	seeds := []int{1133, 5987, 7407} // each shows a case that is too rare to come up otherwise
+	seeds := []int{1133, 5987, 7407, 10110, 13885} // each shows a case that is too rare to come up otherwise
 	for seed := first; seed < first+count; seed++ {
 		seeds = append(seeds, seed)
 	}
