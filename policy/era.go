@@ -192,6 +192,10 @@ func (s *State) applyStretch(stretch []*node, until objects.Time) {
 // the same things, whether or not it erases them from its disk.
 func (s *State) closeEra(checkpoint *objects.Object) {
 	r, claimed := s.run, checkpoint.Body.(*objects.Checkpoint).Snapshot
+	if r.rescissions.missed(s.circle.Checkpoints) {
+		s.stop(errRescissionLapsed)
+		return
+	}
 	if !claimed.IsZero() && s.circle.Policy.Tier != objects.Full {
 		if r.covered == nil {
 			s.stop(ErrReplay)

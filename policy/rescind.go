@@ -16,6 +16,8 @@ type rescission struct {
 	of    *Member // as they were before
 	since objects.Time
 	after uint32 // the number of the last checkpoint with a snapshot
+	// within is the number of the last checkpoint of any sort. The recovery must take effect before the next.
+	within uint32
 	// byOwners says that the recovery was an owners' act.
 	byOwners bool
 }
@@ -76,7 +78,7 @@ func (s *State) rescind(x rescission) {
 	case slices.ContainsFunc(rs.known, func(r rescission) bool { return r.act == x.act }):
 		rs.met++
 	default:
-		x.after = s.tally.Sealed
+		x.after, x.within = s.tally.Sealed, s.circle.Checkpoints
 		rs.known = append(rs.known, x)
 		s.stop(ErrReplay)
 	}
@@ -103,6 +105,11 @@ func (rs *rescissions) ahead() bool {
 	return rs != nil && rs.met < len(rs.known) && rs.known[rs.met].after <= rs.era
 }
 
+// missed reports whether a recovery has not taken effect by the end of its era, which follows this many checkpoints.
+func (rs *rescissions) missed(checkpoints uint32) bool {
+	return rs != nil && rs.met < len(rs.known) && rs.known[rs.met].within <= checkpoints
+}
+
 // endorses reports whether a checkpoint's signer had the right to it. That depends
 // on its ancestors alone: on the rescissions among them, and on no others.
 func (s *State) endorses(checkpoint *objects.Object, era []*node, ancestors func() []*objects.Object) bool {
@@ -117,9 +124,6 @@ func (s *State) endorses(checkpoint *objects.Object, era []*node, ancestors func
 	valid, judged := rs.valid[checkpoint.ID]
 	switch {
 	case judged:
-	case rs.met < len(rs.known):
-		s.stop(errRescissionLapsed) // it was found before this checkpoint was reached
-		return false
 	case rescinds:
 		past, err := replay(rs.base, ancestors(), Options{Prefer: rs.followed}, s.run.effort, rs.valid)
 		valid = err == nil && past.MayCheckpoint(checkpoint.Header) == nil

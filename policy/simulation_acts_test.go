@@ -174,6 +174,8 @@ func (sim *simulation) haltsTheDemoted(o *objects.Object, s *policy.State) bool 
 	if !ok || !slices.Contains(s.Tally().Owners, halt.Target) {
 		return false
 	}
-	isOwner := func(heads ...objects.ID) bool { return slices.Contains(sim.rebuild(sim.past(heads...)).Tally().Owners, halt.Target) }
+	isOwner := func(heads ...objects.ID) bool {
+		return slices.Contains(sim.rebuild(sim.past(heads...)).Tally().Owners, halt.Target)
+	}
 	return !isOwner(o.Parents...) && slices.ContainsFunc(sim.past(o.Parents...), func(p *objects.Object) bool { return isOwner(p.ID) })
 }
