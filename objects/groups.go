@@ -6,8 +6,11 @@ import (
 	"strings"
 )
 
-// MaxArchive is how many versions one act can name as seen.
-const MaxArchive = 1000
+// Limits on an act about a group.
+const (
+	MaxArchive = 1000 // versions that it names as seen
+	MaxKeys    = 1000 // keys that it hands out
+)
 
 // GroupSettings are a group's rules, other than its grants for named members.
 type GroupSettings struct {
@@ -163,6 +166,9 @@ func (*GroupKeys) Kind() Kind { return KindGroupKeys }
 func (b *GroupKeys) check() error {
 	if len(b.Names) == 0 || len(b.Readers) == 0 || len(b.Sealed) < 32*len(b.Names) {
 		return errors.New("it must hand at least one key to at least one reader")
+	}
+	if len(b.Names) > MaxKeys {
+		return fmt.Errorf("one act cannot hand out more than %d keys", MaxKeys)
 	}
 	return nil
 }

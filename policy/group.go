@@ -160,11 +160,15 @@ func (*UnknownGroup) Class() objects.Class { return objects.ClassUsage }
 func (*UnknownGroup) Hint() string { return "`trustctl group list` shows the groups" }
 
 // FindGroup returns the group with this name, or else with an id that begins so.
+// Anybody can name a group after another's id, so a name does not outweigh a long one.
 func (s *State) FindGroup(name string) (*Group, error) {
 	all, prefix := s.Groups(), strings.ToLower(strings.TrimPrefix(name, "#"))
 	found := without(all, func(g *Group) bool { return objects.FoldName(g.Name) != objects.FoldName(name) })
-	if found == nil && len(prefix) >= 4 {
-		found = without(all, func(g *Group) bool { return !strings.HasPrefix(g.ID.String(), prefix) })
+	if id, whole := objects.ParseID(prefix); whole && s.Group(id) != nil {
+		return s.Group(id), nil
+	}
+	if found == nil && len(prefix) >= 4 || len(prefix) >= 8 {
+		found = without(all, func(g *Group) bool { return !strings.HasPrefix(g.ID.String(), prefix) && !slices.Contains(found, g) })
 	}
 	var words []string
 	switch len(found) {
@@ -177,7 +181,7 @@ func (s *State) FindGroup(name string) (*Group, error) {
 		return found[0], nil
 	}
 	for _, g := range found {
-		words = append(words, fmt.Sprintf("%s (%s)", g.ID.Short(), g.Name))
+		words = append(words, fmt.Sprintf("%s (%s)", g.ID, g.Name))
 	}
 	return nil, objects.ClassUsage.Errorf("%q is ambiguous: it may be %s", name, strings.Join(words, " or ")).
 		WithHint("give the id in place of the name")

@@ -17,7 +17,7 @@ func (s *State) checkGroups() error {
 		}
 		depth := 0
 		for at := range s.lineage(g) {
-			if depth++; depth > len(s.groups.rows) || at.Open && !g.Open {
+			if depth++; depth > MaxGroupDepth || at.Open && !g.Open {
 				sound = false
 				break
 			}

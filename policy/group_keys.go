@@ -52,9 +52,17 @@ func judgeGroupKeys(c *claim, b *objects.GroupKeys) *Denial {
 			return unfit("%s is open, and has no key", s.GroupName(b.Group))
 		}
 		g := s.groups.edit(b.Group)
+		fresh := make(map[objects.ID]bool, len(b.Names))
 		for _, name := range b.Names {
-			if g.KeyVersion(name) == 0 {
-				g.Keys = with(g.Keys, GroupKey{Name: name})
+			fresh[name] = true
+		}
+		for _, k := range g.Keys {
+			delete(fresh, k.Name)
+		}
+		g.Keys = slices.Clip(g.Keys)
+		for _, name := range b.Names {
+			if fresh[name] {
+				g.Keys, fresh[name] = append(g.Keys, GroupKey{Name: name}), false
 			}
 		}
 		s.parcels.put(c.act, parcelOf(c.object, b))
@@ -96,11 +104,22 @@ type Custody struct {
 	Exposed map[objects.ID]bool
 
 	given map[objects.SealingKey][]*Parcel
+	// handed has the parcels that name each key, and wrapped whom each parcel is for.
+	handed  map[objects.ID][]*Parcel
+	wrapped map[wrapping]bool
+}
+
+type wrapping struct {
+	parcel *Parcel
+	reader objects.SealingKey
 }
 
 // Custody works out who has been given which of a group's keys.
 func (s *State) Custody(g *Group) *Custody {
-	c := &Custody{Exposed: map[objects.ID]bool{}, given: map[objects.SealingKey][]*Parcel{}}
+	c := &Custody{
+		Exposed: map[objects.ID]bool{}, given: map[objects.SealingKey][]*Parcel{},
+		handed: map[objects.ID][]*Parcel{}, wrapped: map[wrapping]bool{},
+	}
 	if g.Open {
 		return c
 	}
@@ -127,8 +146,10 @@ func (s *State) Custody(g *Group) *Custody {
 		for _, key := range p.Readers {
 			current, rightful := present[key]
 			exposed, stale, c.given[key] = exposed || !rightful, stale || !current, append(c.given[key], p)
+			c.wrapped[wrapping{p, key}] = true
 		}
 		for _, name := range p.Names {
+			c.handed[name] = append(c.handed[name], p)
 			if c.Exposed[name] = c.Exposed[name] || exposed; stale && name == c.Fit {
 				c.Fit = objects.ID{}
 			}
@@ -145,6 +166,6 @@ func (c *Custody) For(key objects.SealingKey) []*Parcel { return c.given[key] }
 func (c *Custody) Has(m *Member, name objects.ID) bool {
 	return slices.ContainsFunc(m.Unbroken(), func(k Key) bool {
 		return (k.Origin != objects.Held || m.Key().Origin == objects.Held) &&
-			slices.ContainsFunc(c.given[k.Keys.Seal], func(p *Parcel) bool { return slices.Contains(p.Names, name) })
+			slices.ContainsFunc(c.handed[name], func(p *Parcel) bool { return c.wrapped[wrapping{p, k.Keys.Seal}] })
 	})
 }

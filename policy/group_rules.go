@@ -2,6 +2,7 @@ package policy
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"trustctl/objects"
@@ -40,8 +41,30 @@ func (s *State) mayInherit(id objects.ID, open bool, parent objects.ID) *Denial 
 	case s.Inherits(p, id):
 		return deny(GroupPolicy, "%s cannot inherit from %s: the parents would form a cycle", s.GroupName(id), p.Name).
 			hint("`trustctl group list` shows each group's parent")
+	case s.depthUnder(id, p) > MaxGroupDepth:
+		return deny(GroupPolicy, "a chain of parents cannot hold more than %d groups", MaxGroupDepth).
+			hint("choose a parent that has fewer above it; `trustctl group list` shows each group's parent")
 	}
 	return nil
+}
+
+// MaxGroupDepth is how many groups a chain of parents can hold. Every question about a role walks it.
+const MaxGroupDepth = 16
+
+// depthUnder returns the longest chain through a group, if it had this parent.
+func (s *State) depthUnder(id objects.ID, parent *Group) int {
+	below := 1
+	if g := s.Group(id); g != nil && g.Settings.Parent != parent.ID {
+		for _, other := range s.groups.all {
+			depth := 0
+			for at := range s.lineage(other) {
+				if depth++; at.ID == id {
+					below = max(below, depth)
+				}
+			}
+		}
+	}
+	return below + len(slices.Collect(s.lineage(parent)))
 }
 
 // groupOwnersAct checks an act that needs more than half of a group's owners.

@@ -149,6 +149,10 @@ func judgeGroupVouch(c *claim, b *objects.GroupVouch) *Denial {
 		} else if s.Access(g, b.Target).Role == objects.NoAccess {
 			return s.lacksRole(b.Group, b.Target, objects.GroupViewer)
 		}
+		// Any other keys would leave them dormant, and so let a viewer shut out the owners.
+		if !slices.ContainsFunc(s.Member(b.Target).Unbroken(), func(k Key) bool { return k.Keys == b.Keys }) {
+			return unfit("those are not %s's keys", s.Name(b.Target))
+		}
 		return nil
 	}
 	if denial := c.mayIn(Guard, b.Group, objects.GroupViewer); denial != nil {

@@ -11,7 +11,7 @@ import (
 // Agent narrows what a Shelf or Desk allows, below what the member may do.
 type Agent struct {
 	// Groups, unless nil, are the only ones within reach. Of the private memories
-	// the agent then sees only those in Made, and can share one whose id it was told.
+	// the agent then sees only those in Made, and can share one whose current, unshared version it was told.
 	Groups   []objects.ID
 	Made     map[objects.ID]bool
 	ReadOnly bool

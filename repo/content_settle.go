@@ -185,7 +185,7 @@ func (s *settlement) sort() (erase []string, err error) {
 	}
 	for id, p := range s.places {
 		if joined := s.own.joined(id); p.departed && joined != nil {
-			joined.Keys = nil
+			joined.Keys, joined.Foreign = nil, nil
 		}
 	}
 	return erase, nil
@@ -225,7 +225,10 @@ func (s *settlement) reseal(g *policy.Group, v *policy.Version) (keep bool, err 
 	if g.KeyVersion(name) != 0 && !p.spent[name] {
 		return true, nil
 	}
-	key, fit := s.sharedKey(g, p.fit)
+	key, fit := s.nativeKey(g, p.fit)
+	if s.foreign[name] && !v.Inherited && !s.byHand[g.ID] {
+		return !p.spent[name], nil // nobody honest writes under such a key
+	}
 	// Nothing proves who the readers of a fork's group are, so what it inherits is opened to them only by hand.
 	if !fit || v.Inherited && !s.byHand[g.ID] {
 		if key = s.vault(); holdsKey(s.vaults(), name) {

@@ -105,7 +105,7 @@ func (s *settlement) awaited() map[objects.ID]*policy.Version {
 			continue
 		}
 		if b, ok := o.Body.(*objects.MemoryVersion); ok && s.State.Access(s.State.Group(b.Group), o.Author).Allows(objects.GroupMember) {
-			versions[id] = &policy.Version{ID: id, Group: b.Group, Commitment: b.Commitment, Size: b.Size}
+			versions[id] = &policy.Version{ID: id, Group: b.Group, Author: o.Author, Commitment: b.Commitment, Size: b.Size}
 		}
 	}
 	return versions

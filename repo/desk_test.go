@@ -267,12 +267,14 @@ func (p *person) everyKey(people ...*person) blob.Keys {
 	own, err := readOwn(p.path(ownFile))
 	p.w.check(err)
 	for _, g := range own.Groups {
-		keys.Add(keys.OpenKeys(g.Keys)...)
+		_, kept := keys.OpenKeys(g.Keys)
+		keys.Add(kept...)
 	}
 	for _, parcel := range parcels {
 		for _, secret := range secrets {
 			if once, ok := secret.Unwrap(parcel.Wrapped); ok {
-				keys.Add(blob.Keys{}.Add(once).OpenKeys(parcel.Sealed)...)
+				_, handed := blob.Keys{}.Add(once).OpenKeys(parcel.Sealed)
+				keys.Add(handed...)
 			}
 		}
 	}

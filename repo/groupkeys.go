@@ -17,14 +17,34 @@ func (s *Shelf) groupKeys(g *policy.Group) blob.Keys {
 	if s.keys[g.ID] == nil {
 		keys := s.vaults()
 		if joined := s.own.joined(g.ID); joined != nil {
-			keys.Add(keys.OpenKeys(joined.Keys)...)
+			s.takeKeys(g, keys, keys, joined.Keys)
+			for _, name := range joined.Foreign {
+				s.foreign[name] = true
+			}
 		}
 		if slices.ContainsFunc(g.Keys, func(k policy.GroupKey) bool { return !holdsKey(keys, k.Name) }) {
-			s.unwrap(s.State.Custody(g), keys)
+			s.unwrap(g, keys)
 		}
 		s.keys[g.ID] = keys
 	}
 	return s.keys[g.ID]
+}
+
+func (s *Shelf) scope(g *policy.Group) blob.Scope {
+	return blob.Scope{Circle: s.State.Tally().ID, Group: g.ID}
+}
+
+// takeKeys adds to keys those in a blob, unless they are another group's.
+func (s *Shelf) takeKeys(g *policy.Group, keys, opener blob.Keys, sealed []byte) {
+	scope, found := opener.OpenKeys(sealed)
+	if scope.Group != g.ID {
+		return
+	}
+	for _, key := range found {
+		if name := blob.Name(key); !holdsKey(keys, name) {
+			keys[name], s.foreign[name] = key, s.foreign[name] || scope != s.scope(g)
+		}
+	}
 }
 
 // sharedKey returns a key of a private group's. A reader can give one any name, but must not be handed the vault's by that.
@@ -33,13 +53,21 @@ func (s *Shelf) sharedKey(g *policy.Group, name objects.ID) (keyring.Secret, boo
 	return key, held && !slices.Contains(s.ring.Vaults, key)
 }
 
+// nativeKey is sharedKey for what happens unasked. A fork's founder can seat
+// anybody, and call any key new, so one from before the fork is left out.
+func (s *Shelf) nativeKey(g *policy.Group, name objects.ID) (keyring.Secret, bool) {
+	key, held := s.sharedKey(g, name)
+	return key, held && !s.foreign[name]
+}
+
 func holdsKey(keys blob.Keys, name objects.ID) bool {
 	_, ok := keys[name]
 	return ok
 }
 
 // unwrap adds the keys that have been wrapped for the readers who are here.
-func (s *Shelf) unwrap(c *policy.Custody, keys blob.Keys) {
+func (s *Shelf) unwrap(g *policy.Group, keys blob.Keys) {
+	c := s.State.Custody(g)
 	for _, m := range c.Readers {
 		for _, k := range m.Keys {
 			for _, p := range c.For(k.Keys.Seal) {
@@ -49,7 +77,7 @@ func (s *Shelf) unwrap(c *policy.Custody, keys blob.Keys) {
 				if secret, signer := secretOf(s.ring, m, k); signer == nil {
 					break
 				} else if once, ok := secret.Unwrap(p.Wrapped); ok {
-					keys.Add(blob.Keys{}.Add(once).OpenKeys(p.Sealed)...)
+					s.takeKeys(g, keys, blob.Keys{}.Add(once), p.Sealed)
 				}
 			}
 		}
@@ -65,8 +93,9 @@ func (d *Desk) keepKeys(g *policy.Group) {
 	}
 	vaults, keys := d.vaults(), maps.Clone(d.groupKeys(g))
 	maps.DeleteFunc(keys, func(name objects.ID, _ keyring.Secret) bool { return holdsKey(vaults, name) })
-	if len(keys) > len(vaults.OpenKeys(joined.Keys)) {
-		joined.Keys = blob.SealKeys(d.vault(), slices.Collect(maps.Values(keys)))
+	if _, kept := vaults.OpenKeys(joined.Keys); len(keys) > len(kept) {
+		joined.Keys = blob.SealKeys(d.vault(), d.scope(g), slices.Collect(maps.Values(keys)))
+		joined.Foreign = slices.DeleteFunc(slices.Collect(maps.Keys(keys)), func(name objects.ID) bool { return !d.foreign[name] })
 	}
 }
 
@@ -74,7 +103,7 @@ func (d *Desk) keepKeys(g *policy.Group) {
 // none that is fit, or it is not here, they make one.
 func (d *Desk) writingKey(g *policy.Group, m *policy.Member) (keyring.Secret, error) {
 	c := d.State.Custody(g)
-	if key, ok := d.sharedKey(g, c.Fit); ok {
+	if key, ok := d.nativeKey(g, c.Fit); ok {
 		return key, d.supply(g, m, c)
 	}
 	return d.newKey(g, m, c)
@@ -94,7 +123,7 @@ func (d *Desk) supply(g *policy.Group, m *policy.Member, c *policy.Custody) erro
 	var keys []keyring.Secret
 	lacking := map[*policy.Member]bool{}
 	for _, k := range g.Keys {
-		key, held := d.sharedKey(g, k.Name)
+		key, held := d.nativeKey(g, k.Name)
 		needed := false
 		for _, reader := range c.Readers {
 			if held && !k.Inherited && reader.Reads(d.Now) && !c.Has(reader, k.Name) {
@@ -106,17 +135,26 @@ func (d *Desk) supply(g *policy.Group, m *policy.Member, c *policy.Custody) erro
 	return d.hand(g, m, keys, slices.DeleteFunc(slices.Clone(c.Readers), func(r *policy.Member) bool { return !lacking[r] }))
 }
 
-// hand signs an object that wraps keys for readers.
+// hand signs objects that wrap keys for readers.
 func (d *Desk) hand(g *policy.Group, m *policy.Member, keys []keyring.Secret, readers []*policy.Member) error {
+	for some := range slices.Chunk(keys, objects.MaxKeys) {
+		if err := d.handSome(g, m, some, readers); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Desk) handSome(g *policy.Group, m *policy.Member, keys []keyring.Secret, readers []*policy.Member) error {
 	once := keyring.NewSecret()
-	b := &objects.GroupKeys{Group: g.ID, Sealed: blob.SealKeys(once, keys)}
+	b := &objects.GroupKeys{Group: g.ID, Sealed: blob.SealKeys(once, d.scope(g), keys)}
 	for _, key := range keys {
 		b.Names = append(b.Names, blob.Name(key))
 	}
 	for _, reader := range readers {
 		b.Readers = appendIf(b.Readers, reader.Reads(d.Now), reader.Key().Keys.Seal)
 	}
-	if b.Names == nil || b.Readers == nil {
+	if b.Readers == nil {
 		return nil
 	}
 	b.Wrapped = keyring.Wrap(once, b.Readers, 0)

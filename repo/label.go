@@ -70,7 +70,11 @@ func (l label) note(content []byte) Note {
 	return Note{Title: l.Title, MediaType: l.MediaType, Headers: l.Headers, Content: content}
 }
 
-func commitment(encoded []byte) objects.ID { return objects.Hash("memory", encoded) }
+// commitment includes the group and the author, so that nobody who cannot read a
+// blob can claim it for a version of their own, and have a reader encrypt it anew for them.
+func commitment(group objects.ID, author objects.MemberID, encoded []byte) objects.ID {
+	return objects.Hash("memory", group[:], author[:], encoded)
+}
 
 // file opens a file of the repository, as the change has left it so far.
 func (s *Shelf) file(name string) (io.ReadCloser, error) {
@@ -124,7 +128,7 @@ func (s *Shelf) labelOf(g *policy.Group, v *policy.Version) (l label, err error)
 }
 
 func checkedLabel(v *policy.Version, encoded []byte) (l label, err error) {
-	if commitment(encoded) != v.Commitment || objects.Decode(encoded, &l) != nil {
+	if commitment(v.Group, v.Author, encoded) != v.Commitment || objects.Decode(encoded, &l) != nil {
 		return label{}, blob.ErrDamaged
 	}
 	return l, nil

@@ -139,10 +139,16 @@ func (s *Shelf) ask(action, prefix string, r policy.Request) (*thread, *policy.V
 	if _, err := s.decide(action, v.ID, r); err != nil {
 		return nil, nil, err
 	}
-	if t.group == nil && r.Use != policy.Share && !s.session.opts.Agent.sees(t.id()) {
+	if t.group == nil && !s.session.opts.Agent.sees(t.id()) && (r.Use != policy.Share || !s.onlyOwnerKnows(t, v)) {
 		return nil, nil, refuse(policy.NotOwner, widenAgent, "this agent has been given only some groups, and no private memory but those that it wrote")
 	}
 	return t, v, nil
+}
+
+// onlyOwnerKnows reports whether an agent that names a private version must have been
+// told of it as it is now. A shared copy shows its original's id to the whole circle.
+func (s *Shelf) onlyOwnerKnows(t *thread, v *policy.Version) bool {
+	return v == t.Current && !slices.ContainsFunc(s.State.Versions(), func(c *policy.Version) bool { return slices.Contains(c.Parents, v.ID) })
 }
 
 // current returns the version that stands for a memory.

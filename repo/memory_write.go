@@ -111,6 +111,9 @@ func (d *Desk) keep(p *privateVersion, n Note) (_ Memory, err error) {
 	if err != nil {
 		return Memory{}, err
 	}
+	if a := d.session.opts.Agent; a != nil && a.Made != nil && p.Memory == p.ID {
+		a.Made[p.ID] = true
+	}
 	return d.described(p.ID)
 }
 
@@ -162,7 +165,7 @@ func (d *Desk) sign(m *policy.Member, w draftOf, n Note) (Memory, error) {
 	}
 	g, key, encoded := d.State.Group(w.Group), d.vault(), objects.Encode(l)
 	d.groupKeys(g).Add(key)
-	b := &objects.MemoryVersion{Group: g.ID, Memory: w.Memory, Parents: w.Parents, Epoch: g.Epoch, Commitment: commitment(encoded)}
+	b := &objects.MemoryVersion{Group: g.ID, Memory: w.Memory, Parents: w.Parents, Epoch: g.Epoch, Commitment: commitment(g.ID, m.ID, encoded)}
 	if !g.Open {
 		if key, err = d.writingKey(g, m); err != nil {
 			return Memory{}, err

@@ -35,6 +35,8 @@ type joinedGroup struct {
 	Group objects.ID
 	// Keys is a blob of the group's keys, which outlive an object that brought them and turned out void.
 	Keys []byte
+	// Foreign names those of them that came from the circle of which this one is a fork.
+	Foreign []objects.ID
 }
 
 const removeOwn = "it holds your postures, opinions and inbox; remove it, and set those again"

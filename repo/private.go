@@ -82,9 +82,6 @@ func (d *Desk) store(p *privateVersion, content []byte) error {
 	}
 	d.privates = append(d.privates, p)
 	d.staged[privateName(p.ID)] = blob.Seal(d.vault(), objects.Encode(p), content)
-	if a := d.session.opts.Agent; a != nil && a.Made != nil && p.Memory == p.ID {
-		a.Made[p.ID] = true
-	}
 	return nil
 }
 
@@ -100,19 +97,11 @@ func (d *Desk) discard(match func(*privateVersion) bool) {
 
 // Add keeps a note as a private memory of the actor's.
 func (d *Desk) Add(n Note, neverShare bool) (Memory, error) {
-	l, err := n.label()
-	if err != nil {
-		return Memory{}, err
-	}
 	who, err := d.decide("add", objects.ID{}, policy.Request{Use: policy.Edit})
 	if err != nil {
 		return Memory{}, err
 	}
-	p := &privateVersion{Label: l, Owner: who, NeverShare: neverShare}
-	if err := d.store(p, n.Content); err != nil {
-		return Memory{}, err
-	}
-	return d.described(p.ID)
+	return d.keep(&privateVersion{Owner: who, NeverShare: neverShare}, n)
 }
 
 // BackupMemories adds the private memories and drafts that are here to a backup, and counts their versions.

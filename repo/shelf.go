@@ -34,6 +34,7 @@ type Shelf struct {
 	staged map[string][]byte
 
 	keys     map[objects.ID]blob.Keys // by group
+	foreign  map[objects.ID]bool      // names the keys that came from before a fork
 	privates []*privateVersion        // nil until they have been read
 }
 
@@ -53,7 +54,7 @@ func (r *Repo) Browse(read func(*Shelf) error) error {
 
 func newShelf(v *View, ring *keyring.Ring) (*Shelf, error) {
 	own, err := readOwn(v.session.path(ownFile))
-	return &Shelf{View: v, ring: ring, own: own, staged: map[string][]byte{}, keys: map[objects.ID]blob.Keys{}}, err
+	return &Shelf{View: v, ring: ring, own: own, staged: map[string][]byte{}, keys: map[objects.ID]blob.Keys{}, foreign: map[objects.ID]bool{}}, err
 }
 
 // Desk is a Shelf in a change, at which memories and groups are written.

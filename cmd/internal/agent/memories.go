@@ -59,9 +59,6 @@ func (s *Server) change(act func(*repo.Desk) (repo.Memory, error)) (json.RawMess
 	if err != nil {
 		return nil, err
 	}
-	if m.Group == "" || m.Draft {
-		s.Limits.Made[m.ID] = true
-	}
 	return object(notes.Columns(), m)
 }
 

@@ -20,7 +20,7 @@ rules and in the same access log. It can write, edit, share, read, search and li
 list groups, and read and explain standing. It cannot vote, delete, publish or send anything.
 
 With --group it reaches only those groups and the private memories that it writes itself,
-though it can share another of yours if you tell it the id.
+though it can share another of yours if you tell it the id of a current, unshared version.
 
 A client starts the server. Put this in its configuration:
 

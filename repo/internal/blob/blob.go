@@ -142,15 +142,23 @@ func (k Keys) Open(data []byte) (label, content []byte, err error) {
 	return label, content, nil
 }
 
+// Scope says whose keys a blob holds. It is sealed with them, since anybody can
+// copy the blob into an object about another group.
+type Scope struct {
+	_             struct{} `cbor:",toarray"`
+	Circle, Group objects.ID
+}
+
 // SealKeys makes a blob that holds keys.
-func SealKeys(key keyring.Secret, keys []keyring.Secret) []byte {
-	return Seal(key, nil, objects.Encode(keys))
+func SealKeys(key keyring.Secret, scope Scope, keys []keyring.Secret) []byte {
+	return Seal(key, objects.Encode(scope), objects.Encode(keys))
 }
 
 // OpenKeys returns what SealKeys was given, or nothing if it cannot. It leaves data as it is.
-func (k Keys) OpenKeys(data []byte) (keys []keyring.Secret) {
-	if _, content, err := k.Open(bytes.Clone(data)); err != nil || objects.Decode(content, &keys) != nil {
-		return nil
+func (k Keys) OpenKeys(data []byte) (scope Scope, keys []keyring.Secret) {
+	label, content, err := k.Open(bytes.Clone(data))
+	if err != nil || objects.Decode(label, &scope) != nil || objects.Decode(content, &keys) != nil {
+		return Scope{}, nil
 	}
-	return keys
+	return scope, keys
 }
