@@ -38,16 +38,16 @@ const (
 func (p *payload) read(data []byte) bool {
 	in := cursor{rest: data, ok: true}
 	in.exactly(arrayType, payloadFields)
-	p.Version, p.Kind = uint16(in.head(unsignedType, math.MaxUint16)), Kind(in.head(unsignedType, math.MaxUint16)) //nolint:gosec // head bounds them
+	p.Version, p.Kind = uint16(in.head(unsignedType, math.MaxUint16)), Kind(in.head(unsignedType, math.MaxUint16))
 	in.fill(p.Circle[:])
 	in.fill(p.Author[:])
 	in.fill(p.Key[:])
-	p.Time = Time(in.head(unsignedType, math.MaxInt64)) //nolint:gosec // as above
+	p.Time = Time(in.head(unsignedType, math.MaxInt64))
 	p.Parents = make([]ID, in.head(arrayType, uint64(len(data)/len(ID{}))))
 	for i := range p.Parents {
 		in.fill(p.Parents[i][:])
 	}
-	p.Term = uint32(in.head(unsignedType, math.MaxUint32)) //nolint:gosec // as above
+	p.Term = uint32(in.head(unsignedType, math.MaxUint32))
 	truth := in.head(simpleType, simpleTrue)
 	p.Continues = truth == simpleTrue
 	in.fill(p.Salt[:])

@@ -19,16 +19,16 @@ func newLineage(list []*objects.Object) lineage {
 	for i, o := range list {
 		for _, id := range o.Parents {
 			if i > 0 && list[i-1].ID == id {
-				l.at = append(l.at, int32(i-1)) //nolint:gosec // no list is that long
+				l.at = append(l.at, int32(i-1))
 			} else {
 				l.at, wanted[id] = append(l.at, outside), outside
 			}
 		}
-		l.first = append(l.first, int32(len(l.at))) //nolint:gosec // as above
+		l.first = append(l.first, int32(len(l.at)))
 	}
 	for i, o := range list {
 		if _, ok := wanted[o.ID]; ok {
-			wanted[o.ID] = int32(i) //nolint:gosec // as above
+			wanted[o.ID] = int32(i)
 		}
 	}
 	for i, o := range list {
@@ -53,7 +53,7 @@ func (l lineage) walk(from int, done []bool, visit func(i int)) {
 	}
 	done[from] = true
 	var buf [16]frame
-	for stack := append(buf[:0], frame{at: int32(from)}); len(stack) > 0; { //nolint:gosec // no list is that long
+	for stack := append(buf[:0], frame{at: int32(from)}); len(stack) > 0; {
 		top := &stack[len(stack)-1]
 		parents := l.parents(int(top.at))
 		if int(top.next) == len(parents) {

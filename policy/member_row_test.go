@@ -12,7 +12,7 @@ func scramble(v reflect.Value, rng *rand.Rand) {
 	switch v.Kind() {
 	case reflect.Struct:
 		for _, f := range v.Fields() {
-			scramble(reflect.NewAt(f.Type(), unsafe.Pointer(f.UnsafeAddr())).Elem(), rng) //nolint:gosec // to reach unexported fields
+			scramble(reflect.NewAt(f.Type(), unsafe.Pointer(f.UnsafeAddr())).Elem(), rng)
 		}
 	case reflect.Slice:
 		if n := rng.IntN(3); n > 0 {

@@ -124,7 +124,7 @@ func (t *Tx) keep() error {
 			tally.Forgettable > t.forgettable && (tally.Forgettable >= tally.Members/100 || tally.Oldest < t.Now-objects.Day))
 	}
 	if erases && circle.Policy.Tier != objects.Ephemeral && t.wants != ifDue {
-		due = due || circle.Checkpoints-tally.Sealed >= maxUnsealed || t.wants == forgetting && tally.Sealed < circle.Checkpoints+uint32(min(tally.Open, 1)) //nolint:gosec // 0 or 1
+		due = due || circle.Checkpoints-tally.Sealed >= maxUnsealed || t.wants == forgetting && tally.Sealed < circle.Checkpoints+uint32(min(tally.Open, 1))
 	}
 	if !due && (t.wants == ifDue || tally.Open == 0) {
 		return nil
@@ -164,7 +164,7 @@ func (t *Tx) signCheckpoint(keeper *policy.Member, snapshot objects.ID) (*object
 
 // seal adds a checkpoint with a snapshot, and erases what it covers.
 func (t *Tx) seal(keeper *policy.Member) error {
-	old, history, _ := t.history()
+	old, history := t.since()
 	waiting := t.cache.waiting()
 	ids := []objects.ID{old.Object.ID}
 	for _, o := range history {

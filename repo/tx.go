@@ -250,14 +250,22 @@ func (t *Tx) joinHeads() error {
 	return t.replayAll()
 }
 
-// history returns the base, every object after it, and how many retained ones there are, as the change leaves them.
-func (t *Tx) history() (policy.Base, []*objects.Object, int) {
+// since returns the base, less the state in its snapshot, and every object after it, as the change leaves them.
+func (t *Tx) since() (policy.Base, []*objects.Object) {
 	if t.rebase != nil {
-		return t.rebase.base, slices.Clip(t.fresh), len(t.rebase.retained)
+		return t.rebase.base, slices.Clip(t.fresh)
 	}
 	store := t.session.store
-	stored := store.objects(historyPrefix)
-	return store.base(), append(stored, t.fresh...), t.session.saved.index.Objects - 1 - len(stored)
+	return policy.Base{Object: store.root(), Snapshot: policy.Snapshot{Covered: store.covered()}}, append(store.objects(historyPrefix), t.fresh...)
+}
+
+// history is since with the whole base, and how many retained objects there are.
+func (t *Tx) history() (policy.Base, []*objects.Object, int) {
+	base, history := t.since()
+	if t.rebase != nil {
+		return base, history, len(t.rebase.retained)
+	}
+	return t.session.store.base(), history, t.session.saved.index.Objects - 1 - (len(history) - len(t.fresh))
 }
 
 // replayAll recomputes the state from the base.

@@ -12,7 +12,6 @@ import (
 // heapGoal it may grow less, which keeps the import of a large circle under 1 GiB.
 func paceHeap() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetGCPercent(mostGrowth)
 		afterCollection(func() { useHugePages(heapGoal); keepPace() })
 	}
 }

@@ -38,7 +38,7 @@ type community struct {
 func name(member int) string { return fmt.Sprintf("m%07d", member) }
 
 func generate(members int) *community {
-	rng := rand.New(rand.NewPCG(1, uint64(members))) //nolint:gosec // it must be repeatable
+	rng := rand.New(rand.NewPCG(1, uint64(members)))
 	c := &community{members: members, votes: make([][]int, members)}
 	for total := members * actsPerMember; len(c.acts) < total; {
 		a := act{voter: rng.IntN(members), at: end().Add(-span / time.Duration(total) * time.Duration(total-len(c.acts)))}

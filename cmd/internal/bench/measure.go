@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+
+	"trustctl/repo"
 )
 
 // How many times short and long work is timed.
@@ -89,6 +91,9 @@ func (m *measurement) circle(kind string) {
 	for _, command := range []string{"vote", "revoke"} {
 		s := median(quickRuns, func(i int) sample { return m.in(kind, "--as", spare[i][0], command, spare[i][1]) })
 		m.add(kind+": "+command, s, commit, 2, personal)
+	}
+	if kind == erasing && m.members > repo.LargeCircle {
+		m.add(kind+": gc, which erases those", m.in(kind, "gc"), "", 0, 0)
 	}
 }
 

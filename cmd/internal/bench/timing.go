@@ -32,7 +32,7 @@ func (r *runner) exec(program string, args ...string) sample {
 		return sample{wall: 1}
 	}
 	var stderr bytes.Buffer
-	cmd := exec.Command(program, args...) //nolint:gosec,noctx // the programs are this benchmark's own choice
+	cmd := exec.Command(program, args...)
 	cmd.Dir, cmd.Stderr = r.dir, &stderr
 	cmd.Env = append(os.Environ(), "TRUSTCTL_NOW="+end().Format(time.RFC3339), "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CONFIG_NOSYSTEM=1")
 	start := time.Now()
