@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"trustctl/objects"
 	"trustctl/policy"
@@ -137,8 +138,9 @@ func noKey(m *policy.Member, self bool) error {
 
 func keyProblem(m *policy.Member, self bool) *objects.Problem {
 	if self {
-		return objects.ClassNoKey.Errorf("%s's current keys are not in this repository: they have been replaced elsewhere", m.Name).
-			WithHint("if you did not do that, run `trustctl halt %s`, and ask an admin to `trustctl recover` you", m.Name)
+		return objects.ClassNoKey.Errorf("%s's current keys are not in this repository", m.Name).
+			WithHint("if your recovery awaits approval, import a bundle from an owner once it has that\n"+
+				"if somebody else has replaced your keys, run `trustctl halt %s`, and ask an admin to `trustctl recover` you", m.Name)
 	}
 	return objects.ClassNoKey.Errorf("%s's keys are not in this repository", m.Name).
 		WithHint("--as works for members who were added here with `trustctl member add` or `trustctl import`")
@@ -205,8 +207,19 @@ func (t *Tx) Halt(target *policy.Member) error {
 	if signer == nil {
 		return noKey(m, false)
 	}
-	_, err = t.sign(m.ID, signer, &objects.Halt{Target: target.ID})
+	var body objects.Body = &objects.Halt{Target: target.ID}
+	if !t.haltsAlone(m, target) {
+		body = t.seconding(m.ID, body)
+	}
+	_, err = t.sign(m.ID, signer, body)
 	return err
+}
+
+// haltsAlone reports whether m is target or guards them. Such a halt must not wait for a majority.
+func (t *Tx) haltsAlone(m, target *policy.Member) bool {
+	return m.ID == target.ID || slices.ContainsFunc(target.Guardians, func(g policy.Guardian) bool {
+		return g.ID == m.ID && (g.Until == 0 || t.Now <= g.Until)
+	})
 }
 
 // anySigner returns the latest of the member's keys that is here, or nil.

@@ -51,15 +51,19 @@ func (v *View) approvers(p policy.Pending) []objects.MemberID {
 // seconding returns an approval in place of an act that is proposed already, so
 // that two owners who give the same command make one majority, not two halves.
 func (t *Tx) seconding(author objects.MemberID, body objects.Body) objects.Body {
-	// A member's halt of themselves, or a guardian's, needs nobody else.
-	if m := t.State.Member(author); m == nil || m.Role < objects.Admin || body.Kind() == objects.KindHalt || body.Kind() == objects.KindVote {
+	if m := t.State.Member(author); m == nil || m.Role < objects.Admin || body.Kind() == objects.KindVote {
 		return body
 	}
+	act := body
 	for _, p := range t.State.Proposals(t.Now) {
-		if p.Kind == body.Kind() && bytes.Equal(p.Encoded, objects.EncodeBody(body)) &&
-			(slices.Contains(p.Awaited, author) || slices.Contains(p.Approved, author) && len(p.Approved) < p.Needed) {
+		switch {
+		case p.Kind != body.Kind() || !bytes.Equal(p.Encoded, objects.EncodeBody(body)):
+		case slices.Contains(p.Awaited, author):
 			return &objects.Approve{Proposal: p.ID}
+		case len(p.Approved) < p.Needed && slices.Contains(p.Approved, author):
+			// The rules refuse this, and say why. But another owner may have proposed the same apart.
+			act = &objects.Approve{Proposal: p.ID}
 		}
 	}
-	return body
+	return act
 }

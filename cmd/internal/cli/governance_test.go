@@ -110,6 +110,41 @@ func TestTheSameCommandTwiceMakesOneProposal(t *testing.T) {
 	w.do("ada: member role di admin", "di is now an admin")
 }
 
+func TestTwoHaltsOfAnOwnerMakeOneMajority(t *testing.T) {
+	t.Parallel()
+	start := newTown(t, "", "bob", "cy")
+	start.each("ada: member role bob owner", "ada: member role cy owner")
+	start.send("ada", "bob")
+	start.each("bob: member role cy owner")
+	start.gather("ada", "bob", "cy")
+	for name, story := range map[string]func(w *town){
+		"in turn": func(w *town) {
+			w.send("ada", "bob")
+			w.do("bob: halt cy --yes", "cy is halted")
+			w.do("bob: proposal list --json", `^\[\]$`)
+		},
+		"apart, and then again": func(w *town) {
+			w.each("bob: halt cy --yes")
+			w.send("bob", "ada")
+			w.do("ada: halt cy --yes", "cy is halted")
+		},
+		"one owner twice": func(w *town) { w.exits(3, "ada: halt cy --yes", "signed this proposal already") },
+		"a guardian does not wait": func(w *town) {
+			w.each("cy: guardian add ada")
+			w.send("cy", "ada")
+			w.do("ada: halt cy --yes", "cy is halted")
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			w := &town{T: t, dir: t.TempDir(), now: start.now}
+			w.adopt(start, "ada", "bob", "cy")
+			w.do("ada: halt cy --yes", "has 1 of the 2 approvals")
+			story(w)
+		})
+	}
+}
+
 func TestHandingTheKeepingOnDoesNotSplitTheCircle(t *testing.T) {
 	inTiers(t, func(t *testing.T, flags string) {
 		w := newTown(t, flags, "bob")
@@ -158,6 +193,7 @@ func TestAGuardianSignsForOneOfTwoOwners(t *testing.T) {
 	w.send("cy", "ada")
 	w.do("ada: recover bob -o ../again", "1 of the 2 approvals that it needs; cy can approve it")
 	w.do("new: join ../again", "still awaits approval")
+	w.exits(6, "new: vote cy", "awaits approval", "!been replaced")
 	w.send("ada", "cy")
 	w.do("cy: proposal approve "+w.proposal("cy"), "bob is recovered")
 	w.send("cy", "new")
@@ -197,7 +233,7 @@ func TestAMemberLearnsThatAThiefHasReplacedTheirKeys(t *testing.T) {
 	w.each("thief: key rotate", "thief: vote ada")
 	w.send("thief", "ada")
 	w.send("ada", "bob", "Your keys have been replaced elsewhere", "trustctl halt")
-	w.exits(6, "bob: vote ada", "replaced elsewhere")
+	w.exits(6, "bob: vote ada", "keys are not in this repository", "trustctl halt bob")
 	w.do("bob: halt bob --yes")
 	w.send("bob", "ada", "bob is halted")
 	w.do("ada: recover bob -o ../again --since 2026-06-01", "bob no longer votes for ada", "Could not undo")
