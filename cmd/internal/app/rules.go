@@ -46,9 +46,6 @@ func Rules(cmd *cobra.Command, showDefaults bool) *RuleFlags {
 	return f
 }
 
-// Given reports whether any of the flags was.
-func (f *RuleFlags) Given() bool { return len(f.changes) > 0 }
-
 // Amend returns the rules with the flags that were given applied, and checked.
 func (f *RuleFlags) Amend(rules trust.Rules) (trust.Rules, error) {
 	for _, change := range f.changes {

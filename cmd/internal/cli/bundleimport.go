@@ -39,17 +39,29 @@ so. --adopt then takes the bundle's side, and lists what is lost by that.`,
 
 // importBundles goes on past a file that fails, and returns the class of the first failure.
 func importBundles(c *change, r *repo.Repo, names []string, adopt bool) error {
-	if len(names) == 1 {
-		return importBundle(c, r, names[0], adopt)
-	}
-	var failed []objects.Class
+	var (
+		done   []*outcome
+		failed []objects.Class
+	)
 	for _, name := range names {
-		if err := importBundle(c, r, name, adopt); err != nil {
-			failed = append(failed, cmp.Or(classOf(err), objects.ClassDamaged))
+		o, err := importBundle(c, r, name, adopt)
+		switch {
+		case err == nil:
+			done = append(done, o)
+		case len(names) == 1:
+			return err
+		default:
+			class := cmp.Or(classOf(err), objects.ClassDamaged)
+			failed = append(failed, class)
 			c.env.Say("trustctl: %s: %v", app.InputName(name), err)
-			if hint := failed[0].Errorf("%w", err).Hint(); hint != "" {
+			if hint := class.Errorf("%w", err).Hint(); hint != "" {
 				c.env.Hint("%s", hint)
 			}
+		}
+	}
+	if len(done) > 0 {
+		if err := c.tell(sumOf(done)); err != nil {
+			return err
 		}
 	}
 	if len(failed) == 0 {
@@ -68,10 +80,10 @@ func receive(e *app.Env, r *repo.Repo, name string) (*repo.Received, error) {
 	return r.Receive(file)
 }
 
-func importBundle(c *change, r *repo.Repo, name string, adopt bool) error {
+func importBundle(c *change, r *repo.Repo, name string, adopt bool) (*outcome, error) {
 	bundle, err := receive(c.env, r, name)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	var (
 		imported repo.Imported
@@ -90,12 +102,12 @@ func importBundle(c *change, r *repo.Repo, name string, adopt bool) error {
 	}
 	if adopt {
 		if err := c.ask("Take the side of "+app.InputName(name)+"?", merge); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	report, err := r.Update(merge)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	what := "the bundle"
 	if imported.Sender != "" {
@@ -105,12 +117,13 @@ func importBundle(c *change, r *repo.Repo, name string, adopt bool) error {
 	for _, p := range proposed {
 		o.notes = append(o.notes, fmt.Sprintf("There is a proposal to %s, which %s can approve: `trustctl proposal show %s`.", p.Action, render.Join(p.Awaited, "or"), p.ID.Short()))
 	}
-	return tellImport(c, o, imported)
+	return o, nil
 }
 
 // importOutcome tells what became of the objects from somewhere, such as "bob's bundle".
 func importOutcome(report *repo.Report, im repo.Imported, what string) *outcome {
 	o := outcomeOf(report)
+	o.attested = im.Attested
 	switch quiet := len(o.news()) == 0; {
 	case im.Adopted:
 		o.lead = []string{"This repository has taken the side of " + what + "."}
@@ -139,12 +152,4 @@ func importOutcome(report *repo.Report, im repo.Imported, what string) *outcome 
 		}
 	}
 	return o
-}
-
-func tellImport(c *change, o *outcome, im repo.Imported) error {
-	err := c.tell(o)
-	if im.Attested {
-		c.env.Say(attested)
-	}
-	return err
 }

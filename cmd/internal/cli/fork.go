@@ -202,6 +202,7 @@ func tellSplit(c *change, s *repo.Split, dir string, lines []string, hints ...st
 		render.Texts("dropped", func(s *repo.Split) []string { return s.Dropped }),
 		render.Texts("added", func(s *repo.Split) []string { return s.Added }),
 		render.Texts("summary", splitNews),
+		dryRunColumn[*repo.Split](*c.dryRun),
 	}, s, paragraphs(lines))
 	c.advise(&outcome{Report: new(repo.Report), hints: hints})
 	return err

@@ -45,7 +45,7 @@ down this list, but never back:
 		if err != nil {
 			return err
 		}
-		if err := printFounding(out, f, r.Dir()); err != nil {
+		if err := printFounding(out, f, r.Dir(), *dryRun); err != nil {
 			return err
 		}
 		if *dryRun {
@@ -59,16 +59,17 @@ down this list, but never back:
 	return cmd
 }
 
-func printFounding(out *render.Printer, f repo.Founding, dir string) error {
+func printFounding(out *render.Printer, f repo.Founding, dir string, dryRun bool) error {
 	promise := tierPromise(f.Policy.Tier)
 	if f.Policy.Tier.Ledger() == "" {
 		promise = fmt.Sprintf("%s (--policy accountable gives one)", promise)
 	}
 	return render.Report(out, []render.Column[repo.Founding]{
 		render.Text("circle", func(f repo.Founding) string { return f.Circle }),
-		render.Text("founder", func(f repo.Founding) string { return f.Founder }),
+		render.Text("name", func(f repo.Founding) string { return f.Founder }),
 		render.Text("policy", func(f repo.Founding) string { return f.Policy.Tier.String() }),
 		render.Text("directory", func(repo.Founding) string { return dir }),
+		dryRunColumn[repo.Founding](dryRun),
 	}, f, func(p *render.Page) {
 		p.Line("Founded %s in %s, with %s as its owner and first seed.", f.Circle, dir, f.Founder)
 		p.Line("%s.", promise)

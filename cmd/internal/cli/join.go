@@ -96,13 +96,11 @@ func joinByInvitation(c *change, src io.Reader, secret *app.Secret) error {
 		render.Bool("pending", func(j repo.Joined) bool { return j.Pending }),
 		render.Bool("attested", func(j repo.Joined) bool { return j.Attested }),
 		render.Text("directory", func(repo.Joined) string { return dir }),
+		dryRunColumn[repo.Joined](*c.dryRun),
 	}, joined, paragraphs(append(lines, tierPromise(joined.Tier)+".")))
-	if joined.Attested {
-		e.Say(attested)
-	}
 	if !*c.dryRun {
 		warnIfUnprotected(e, r)
 	}
-	c.advise(&outcome{Report: new(repo.Report), hints: []string{hint}})
+	c.advise(&outcome{Report: new(repo.Report), hints: []string{hint}, attested: joined.Attested})
 	return err
 }

@@ -166,6 +166,7 @@ func importObjects(c *change, files fs.FS) error {
 	if missing != nil {
 		o = outcomeOf(new(repo.Report), fmt.Sprintf("Built a repository in %s from %s. It holds no keys.", dir, render.Count(imported.New, "object")))
 		o.hints = []string{"it can be read and verified as it is; to act in it, run `trustctl key restore FILE`"}
+		o.attested = imported.Attested
 	}
-	return tellImport(c, o, imported)
+	return c.tell(o)
 }

@@ -31,7 +31,7 @@ holds it. A keeper who may have lost a checkpoint signs no more of them until
 		if err != nil {
 			return err
 		}
-		if err := render.Report(out, repairColumns(), result, func(p *render.Page) { tellRepair(p, result) }); err != nil {
+		if err := render.Report(out, repairColumns(*dryRun), result, func(p *render.Page) { tellRepair(p, result) }); err != nil {
 			return err
 		}
 		if *dryRun {
@@ -116,10 +116,10 @@ func lostByRepair(r repo.Repaired) []string {
 	return outcomeOf(r.Lost).news()
 }
 
-func repairColumns() []render.Column[repo.Repaired] {
+func repairColumns(dryRun bool) []render.Column[repo.Repaired] {
 	return []render.Column[repo.Repaired]{
 		render.Text("circle", func(r repo.Repaired) string { return r.Circle }),
-		render.OptionalText("member", func(r repo.Repaired) string { return r.Self }),
+		render.OptionalText("name", func(r repo.Repaired) string { return r.Self }),
 		render.ID("digest", func(r repo.Repaired) string { return r.Digest.String() }),
 		render.Bool("damaged", func(r repo.Repaired) bool { return !r.Sound }),
 		render.Int("salvaged", func(r repo.Repaired) int { return r.Salvaged }),
@@ -135,5 +135,6 @@ func repairColumns() []render.Column[repo.Repaired] {
 		render.Texts("changes", lostByRepair),
 		render.Bool("uncertain", func(r repo.Repaired) bool { return r.Uncertain }),
 		render.Bool("checkpoints_paused", func(r repo.Repaired) bool { return r.Paused }),
+		dryRunColumn[repo.Repaired](dryRun),
 	}
 }

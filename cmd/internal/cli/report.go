@@ -28,12 +28,19 @@ type outcome struct {
 	// hints say what to do next, on stderr.
 	hints  []string
 	dryRun bool
+	// attested says that erased history came as a snapshot.
+	attested bool
+	// told, unless nil, are the sentences of the several outcomes that this one sums.
+	told []string
 }
 
 func outcomeOf(r *repo.Report, lead ...string) *outcome { return &outcome{Report: r, lead: lead} }
 
 // sentences tells the outcome in people's terms, a line each.
 func (o *outcome) sentences() []string {
+	if o.told != nil {
+		return o.told
+	}
 	if news := o.news(); len(news) > 0 {
 		return news
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"time"
 
 	"trustctl/cmd/internal/render"
@@ -44,6 +45,26 @@ func outcomeColumns() []render.Column[*outcome] {
 		groupNewsColumn(),
 		render.Int("deferred", func(o *outcome) int { return o.Deferred }),
 	}
+}
+
+// dryRunColumn is for the changes whose answer is not an outcome.
+func dryRunColumn[T any](dryRun bool) render.Column[T] {
+	return render.Bool("dry_run", func(T) bool { return dryRun })
+}
+
+// sumOf makes one outcome of several in a row, since a script expects one answer to one command.
+func sumOf(outcomes []*outcome) *outcome {
+	sum := outcomeOf(new(repo.Report))
+	for _, o := range outcomes {
+		sum.told, sum.hints = append(sum.told, o.sentences()...), append(sum.hints, o.hints...)
+		sum.Members, sum.Standing = append(sum.Members, o.Members...), append(sum.Standing, o.Standing...)
+		sum.Cast, sum.Ended = append(sum.Cast, o.Cast...), append(sum.Ended, o.Ended...)
+		sum.Lost, sum.Refused = append(sum.Lost, o.Lost...), append(sum.Refused, o.Refused...)
+		sum.Proposals, sum.Groups = append(sum.Proposals, o.Proposals...), append(sum.Groups, o.Groups...)
+		sum.Amended, sum.Deferred = cmp.Or(o.Amended, sum.Amended), o.Deferred
+		sum.attested = sum.attested || o.attested
+	}
+	return sum
 }
 
 func openProposalColumns() []render.Column[repo.Proposal] {

@@ -204,6 +204,9 @@ func (c *change) remark(o *outcome) {
 }
 
 func (c *change) advise(o *outcome) {
+	if o.attested {
+		c.env.Say(attested)
+	}
 	if *c.dryRun {
 		c.env.Say("This was a dry run: nothing was written.")
 		return
