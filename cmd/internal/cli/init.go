@@ -49,7 +49,7 @@ down this list, but never back:
 			return err
 		}
 		if *dryRun {
-			e.Say("This was a dry run: nothing was written.")
+			e.Say(wasDryRun)
 			return nil
 		}
 		warnIfUnprotected(e, r)

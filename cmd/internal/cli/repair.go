@@ -35,7 +35,7 @@ holds it. A keeper who may have lost a checkpoint signs no more of them until
 			return err
 		}
 		if *dryRun {
-			e.Say("This was a dry run: nothing was written.")
+			e.Say(wasDryRun)
 			return result.Keys
 		}
 		if len(result.Missing) > 0 || result.Uncertain {

@@ -39,7 +39,7 @@ func startBrowser(t *testing.T) *browser {
 	commands, to := b.pipe()
 	from, replies := b.pipe()
 	b.to, b.from, cmd.ExtraFiles = to, bufio.NewReader(from), []*os.File{commands, replies}
-	// With output to collect, Wait also waits for the helpers that write to the profile.
+	// With output to collect, Wait also waits for the child processes that write to the profile.
 	cmd.Stderr, cmd.WaitDelay = new(strings.Builder), 5*time.Second
 	b.check(cmd.Start())
 	b.check(replies.Close())
