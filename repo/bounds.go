@@ -2,6 +2,7 @@ package repo
 
 import (
 	"errors"
+	"maps"
 	"slices"
 
 	"trustctl/objects"
@@ -19,44 +20,90 @@ const (
 	MaxRejectedBytes = 1 << 20
 )
 
-// trim takes what is past the bounds off the arriving objects, and reports whether anything was.
+// trim leaves out what is past the bounds, and reports whether anything was.
 func (im *importer) trim(m *merge, arriving map[objects.ID]bool) bool {
-	drop := im.floods(m, arriving)
-	if waiting := m.draft.waiting(); len(waiting) > 0 {
-		count, bytes := 0, 0
-		for id := range waiting {
-			if !arriving[id] {
-				count, bytes = count+1, bytes+len(im.session.store.raw(id))
-			}
+	drop, waiting := im.floods(m, arriving), m.draft.waiting()
+	count, bytes := 0, 0
+	fits := func(o *objects.Object) bool {
+		count, bytes = count+1, bytes+len(o.Bytes())
+		return count <= MaxDeferred && bytes <= MaxDeferredBytes
+	}
+	// Members come first, or anybody could fill the room with what never stops waiting.
+	var strangers []*objects.Object
+	for id := range waiting {
+		if arriving[id] {
+			continue
 		}
+		if o := im.object(id); im.madeHere(o) || answerable(m.state, o) {
+			fits(o)
+		} else {
+			strangers = append(strangers, o)
+		}
+	}
+	admit := func(members bool) {
 		for _, o := range im.arriving {
-			if waiting[o.ID] != "" {
-				if count, bytes = count+1, bytes+len(o.Bytes()); count > MaxDeferred || bytes > MaxDeferredBytes {
-					drop[o.ID] = true
-				}
+			if waiting[o.ID] != "" && answerable(m.state, o) == members && !fits(o) {
+				drop[o.ID] = true
 			}
 		}
 	}
+	admit(true)
+	evicted := map[objects.ID]bool{}
+	for _, o := range strangers {
+		if !fits(o) {
+			evicted[o.ID] = true
+		}
+	}
+	admit(false)
+	im.shedWaiting(evicted)
 	im.Dropped += len(drop)
 	if len(drop) > 0 {
 		im.arriving = slices.DeleteFunc(im.arriving, func(o *objects.Object) bool { return drop[o.ID] })
 	}
-	return len(drop) > 0
+	return len(drop)+len(evicted) > 0
 }
 
-// shedWaiting drops the objects that wait, but for those made here. What waits
-// for a parent cannot be tried until that comes; if it is a tangle, it would
-// shut out every honest bundle that brings the parent.
-func (im *importer) shedWaiting() {
-	store := im.session.store
-	im.shed = map[objects.ID]bool{}
+// answerable reports whether an object is signed by somebody whom the circle could halt, and has not.
+func answerable(s *policy.State, o *objects.Object) bool {
+	if m := s.Member(o.Author); m != nil {
+		return m.Holds(o.Key) && !m.Halted
+	}
+	return o.Author.IsZero() && slices.Contains(s.Gates(), o.Key)
+}
+
+// madeHere reports whether an object is signed by a member whose keys are here.
+func (t *Tx) madeHere(o *objects.Object) bool {
+	m := t.State.Member(o.Author)
+	return m != nil && m.Holds(o.Key) && t.Holds(m)
+}
+
+// suspects returns the objects that wait here and may be why an import has failed.
+// What waits for a parent cannot be tried until that comes. If it is a tangle, or
+// an officer's unknown act, it would shut out every honest bundle that brings the parent.
+func (im *importer) suspects(err error) map[objects.ID]bool {
+	found := map[objects.ID]bool{}
+	if err == nil {
+		return found
+	}
 	for id := range im.cache.waiting() {
-		o := store.object(id)
-		if m := im.before.Member(o.Author); m == nil || !m.Holds(o.Key) || !im.Holds(m) {
-			im.shed[id] = true
+		o := im.session.store.object(id)
+		// A bundle that holds the unknown act itself calls for an upgrade all the same.
+		unknown := o.Body.Kind() == 0 && im.find()(id) == nil
+		if !im.madeHere(o) && (unknown || errors.Is(err, policy.ErrTangled)) {
+			found[id] = true
 		}
 	}
-	if im.Dropped += len(im.shed); im.installing == nil {
+	return found
+}
+
+// shedWaiting drops objects that wait in the store, which takes a new one.
+func (im *importer) shedWaiting(ids map[objects.ID]bool) {
+	if len(ids) == 0 {
+		return
+	}
+	maps.Copy(im.shed, ids)
+	if im.Dropped += len(ids); im.installing == nil {
+		store := im.session.store
 		im.installing = &rebase{base: store.base(), retained: store.rows(retainedPrefix)}
 	}
 }

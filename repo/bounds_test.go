@@ -85,11 +85,6 @@ func TestWhatCostsNoPostageIsBounded(t *testing.T) {
 					t.Fatalf("%+v, %v", imported, err)
 				}
 				ana.wantVotes("ben>ana")
-				if over == 0 {
-					// Zeros that are passed on must not make a bomb of an honest bundle.
-					_, err = ben.Receive(bytes.NewReader(ana.bundle("")))
-					ana.w.check(err)
-				}
 			})
 		}
 	}

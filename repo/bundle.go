@@ -185,15 +185,32 @@ func (t *Tx) packHistory(out *pack.Outgoing, to *policy.Member) {
 			out.Records = append(out.Records, row.Value)
 		}
 	}
-	waiting := t.cache.waiting()
+	withheld := t.withheld(base, history)
 	// Parents first, which is the quickest to import.
 	history, _ = policy.Sift(history, func(objects.ID) bool { return true }, objects.MaxTime)
 	for _, o := range history {
-		// A checkpoint that waits here would be a rival where its time has come.
-		if !known[o.ID] && (waiting[o.ID] == "" || o.Body.Kind() != objects.KindCheckpoint) {
+		if !known[o.ID] && !withheld[o.ID] {
 			out.Records = append(out.Records, o.Bytes())
 		}
 	}
+}
+
+// withheld returns the objects that wait here and are not passed on. Junk would travel
+// for ever, and what lacks a parent is untried, so it could get the whole bundle refused.
+func (t *Tx) withheld(base policy.Base, history []*objects.Object) map[objects.ID]bool {
+	waiting, withheld := t.cache.waiting(), map[objects.ID]bool{}
+	if len(waiting) == 0 {
+		return withheld
+	}
+	_, orphans := sift(base, history, objects.MaxTime)
+	for _, o := range history {
+		if waiting[o.ID] != "" {
+			early := orphans[o.ID] == "" && answerable(t.State, o)
+			// A checkpoint that waits here would be a rival where its time has come.
+			withheld[o.ID] = o.Body.Kind() == objects.KindCheckpoint || !early && !t.madeHere(o)
+		}
+	}
+	return withheld
 }
 
 // knownTo returns what a member has shown that they have, by their own objects

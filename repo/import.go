@@ -36,14 +36,15 @@ func (t *Tx) Import(b *Received, adopt bool) (Imported, error) {
 		return Imported{}, errors.New("an import must be the first thing that a change does")
 	}
 	// The merge runs while signatures are still being checked, and again if one was bad.
-	for before, shedding := t.meta, false; ; t.meta = before {
-		im := &importer{Tx: t, in: b.in, before: t.State, adopt: adopt, shedding: shedding}
+	var without map[objects.ID]bool
+	for before := t.meta; ; t.meta = before {
+		im := &importer{Tx: t, in: b.in, before: t.State, adopt: adopt, shed: map[objects.ID]bool{}}
 		im.find = sync.OnceValue(func() policy.Evidence { return indexed(b.in.Valid) })
-		m, arriving, err := im.plan()
+		m, arriving, err := im.plan(without)
 		if b.in.Settle() {
 			continue
-		} else if errors.Is(err, policy.ErrTangled) && !shedding && len(t.cache.waiting()) > 0 {
-			shedding = true
+		} else if suspects := im.suspects(err); len(suspects) > len(without) {
+			without = suspects
 			continue
 		} else if err != nil {
 			return Imported{}, err
@@ -64,9 +65,8 @@ type importer struct {
 	find   func() policy.Evidence // among the bundle's objects
 	before *policy.State
 	adopt  bool
-	// shedding says that the import is tried without the objects that wait here, which are then in shed.
-	shedding bool
-	shed     map[objects.ID]bool
+	// shed are the objects that wait here, and that the import drops.
+	shed map[objects.ID]bool
 	// arriving are the objects that the store does not have.
 	arriving []*objects.Object
 	// installing is the bundle's base, if it is to replace ours, and its retained objects.
@@ -74,8 +74,8 @@ type importer struct {
 	attested   *policy.State // of that base, until a merge takes it over
 }
 
-// plan works out what the import leads to, and returns the ids that are new.
-func (im *importer) plan() (*merge, map[objects.ID]bool, error) {
+// plan works out what the import leads to without some of the objects that wait here, and returns the ids that are new.
+func (im *importer) plan(without map[objects.ID]bool) (*merge, map[objects.ID]bool, error) {
 	seen := make(map[objects.ID]bool, len(im.in.Valid))
 	has := im.session.store.has
 	if im.session.saved.index.Objects < len(im.in.Valid) {
@@ -90,9 +90,7 @@ func (im *importer) plan() (*merge, map[objects.ID]bool, error) {
 	if err := im.placeBase(seen); err != nil {
 		return nil, nil, err
 	}
-	if im.shedding {
-		im.shedWaiting()
-	}
+	im.shedWaiting(without)
 	m, err := im.merge(seen)
 	if err == nil && !im.Adopted {
 		if rival := im.rival(m.state); rival != nil && !im.adopt {
