@@ -87,7 +87,7 @@ You will need the backup's passphrase. Blanks and letter case do not matter.
 // ReadBackup opens a key backup, or a page that has been typed in. It asks for
 // the passphrase only if that is sound.
 func ReadBackup(src io.Reader, passphrase func() (string, error)) (*Backup, error) {
-	sealed, err := unwrapBackup(src)
+	sealed, err := unwrapBackup(src, maxBackup)
 	if err != nil {
 		return nil, err
 	}
@@ -105,6 +105,8 @@ func ReadBackup(src io.Reader, passphrase func() (string, error)) (*Backup, erro
 	case errors.Is(err, keyring.ErrPassphrase):
 		return nil, objects.ClassNoKey.Errorf("wrong passphrase for the key backup").
 			WithHint("give the one that it was made with in TRUSTCTL_BACKUP_PASSPHRASE, or with --backup-passphrase-file")
+	case errors.Is(err, keyring.ErrCostly):
+		return nil, unreadable(pack.KeyBackup, err)
 	case err != nil:
 		return nil, errBackupDamaged()
 	case objects.Decode(data, &b.contents) != nil:
@@ -113,17 +115,21 @@ func ReadBackup(src io.Reader, passphrase func() (string, error)) (*Backup, erro
 	return b, nil
 }
 
-// unwrapBackup returns the age file inside a backup.
-func unwrapBackup(src io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(src, maxPage))
+// unwrapBackup returns the age file inside a backup of at most limit bytes.
+func unwrapBackup(src io.Reader, limit int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(src, maxPage+1))
 	if err == nil && bytes.HasPrefix(data, []byte(pack.KeyBackup.Line())) {
-		data, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(data), src), maxBackup+1))
+		data, err = io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(data), src), int64(limit)+1))
 	}
 	if err != nil {
 		return nil, explain(err)
 	}
-	if len(data) > maxBackup {
-		return nil, objects.ClassDamaged.Errorf("the file is over %d MiB, which no key backup is", maxBackup>>20).WithHint("try another copy")
+	if len(data) > limit {
+		return nil, objects.ClassDamaged.Errorf("the file is over %d MiB, which no key backup is", limit>>20).WithHint("try another copy")
+	}
+	if len(data) > maxPage && !bytes.HasPrefix(data, []byte("trustctl-")) {
+		return nil, objects.ClassDamaged.Errorf("the file is over %d MiB, which is too much for a key backup in a page or a mail", maxPage>>20).
+			WithHint("check that it is the right file; if it is a mail, save the attachment by itself")
 	}
 	file, err := openAs(pack.KeyBackup, bytes.NewReader(data))
 	if err != nil && !bytes.HasPrefix(data, []byte("trustctl-")) {

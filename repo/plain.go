@@ -8,7 +8,6 @@ import (
 	"iter"
 	"path"
 	"slices"
-	"strings"
 
 	"trustctl/objects"
 	"trustctl/policy"
@@ -94,7 +93,8 @@ func readPlain(files fs.FS) (*Plain, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if text := string(index); strings.HasPrefix(text, PlainIndex+"/") && !strings.HasPrefix(text, PlainIndex+"/1") {
+	var version int
+	if _, err := fmt.Sscanf(string(index), PlainIndex+"/%d", &version); err == nil && version > 1 {
 		return nil, objects.ClassDamaged.Errorf("the export was made by a later build of trustctl").WithHint("upgrade trustctl")
 	}
 	var (

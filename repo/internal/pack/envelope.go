@@ -193,8 +193,11 @@ func cause(err error) error {
 		return ErrTruncated
 	case strings.Contains(err.Error(), "payload chunk"):
 		return ErrMangled
-	case errors.Is(err, keyring.ErrDamaged), errors.Is(err, keyring.ErrCostly), errors.Is(err, ErrLimit), errors.Is(err, armor.ErrTooLarge),
-		errors.As(err, new(*fs.PathError)):
+	case errors.Is(err, keyring.ErrCostly), errors.Is(err, ErrLimit), errors.Is(err, armor.ErrTooLarge), errors.As(err, new(*fs.PathError)):
+		return err
+	case strings.Contains(err.Error(), "failed to read header"): // age goes on to quote a line of up to 2 MiB
+		return fmt.Errorf("%w: its header is malformed", keyring.ErrDamaged)
+	case errors.Is(err, keyring.ErrDamaged):
 		return err
 	}
 	return fmt.Errorf("%w: %w", keyring.ErrDamaged, err)
