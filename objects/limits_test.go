@@ -30,3 +30,29 @@ func TestLimitsOnWhatAnObjectSays(t *testing.T) {
 		}
 	}
 }
+
+func TestLimitsOnListsAndMaps(t *testing.T) {
+	// A list of n items, in size bytes. The last item takes up the slack.
+	list := func(n, size int) []byte {
+		items := make([][]byte, n)
+		items[n-1] = make([]byte, size-len(Encode(items))-2)
+		return Encode(items)
+	}
+	for over := range 2 {
+		pairs := map[int]bool{}
+		for i := range 1<<10 + over {
+			pairs[i] = true
+		}
+		const size = 2 * shortValue
+		for what, err := range map[string]error{
+			"map":         Decode(Encode(pairs), new(map[int]bool)),
+			"list":        DecodeChecked(Encode(make([]bool, maxList+over)), new([]bool)),
+			"dense list":  Decode(list(size/bytesPerElement+over, size), new([][]byte)),
+			"short value": Decode(Encode(make([]bool, shortValue-3+over)), new([]bool)),
+		} {
+			if (err != nil) != (over == 1) {
+				t.Errorf("%s, %d over the limit: %v", what, over, err)
+			}
+		}
+	}
+}

@@ -57,3 +57,13 @@ func TestTheLengthOfAPageIsLimited(t *testing.T) {
 		}
 	}
 }
+
+func TestTheLinesOfAPageAreLimited(t *testing.T) {
+	for over := range 2 {
+		// Within the limit it is taken for a line of a page, and has a mistake.
+		_, err := Read(fmt.Sprintf("1/%d: AAAA\n", maxLines+over))
+		if err == nil || errors.Is(err, ErrNotFound) != (over == 1) {
+			t.Errorf("%d over: %v", over, err)
+		}
+	}
+}
