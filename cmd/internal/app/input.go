@@ -36,6 +36,9 @@ func (e *Env) Open(name string) (io.ReadCloser, error) {
 
 // ReadFile returns all of a file that the user named, if it is within a limit.
 func (e *Env) ReadFile(name string, limit Size) ([]byte, error) {
+	if err := e.CheckSize(name, limit); err != nil {
+		return nil, err
+	}
 	r, err := e.Open(name)
 	if err != nil {
 		return nil, err
@@ -46,10 +49,22 @@ func (e *Env) ReadFile(name string, limit Size) ([]byte, error) {
 		return nil, objects.ClassDamaged.Errorf("cannot read %s: %w", InputName(name), cause(err))
 	}
 	if Size(len(data)) > limit {
-		return nil, objects.ClassDamaged.Errorf("%s is larger than the limit of %s", InputName(name), limit).
-			WithHint("check that it is the file you meant")
+		return nil, tooLarge(name, limit)
 	}
 	return data, nil
+}
+
+// CheckSize refuses a file that is known to be past a limit, without reading it.
+func (e *Env) CheckSize(name string, limit Size) error {
+	if info, err := os.Stat(e.Path(name)); name != "-" && err == nil && info.Mode().IsRegular() && Size(info.Size()) > limit {
+		return tooLarge(name, limit)
+	}
+	return nil
+}
+
+func tooLarge(name string, limit Size) error {
+	return objects.ClassDamaged.Errorf("%s is larger than the limit of %s", InputName(name), limit).
+		WithHint("check that it is the file you meant")
 }
 
 // InputName returns what messages call an input.

@@ -49,13 +49,11 @@ repository it builds one, which can be read and verified, and used after "key re
 	im := &importing{change: addChange(e, cmd), flags: addVotesFlags(e, cmd)}
 	vouched := cmd.Flags().Bool("vouched", false, "read FILE as a VOUCHED.td list, whatever its name")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		files, err := exportedFiles(e, fromHere(e, args[0]))
+		wasExport, err := importExport(im.change, fromHere(e, args[0]))
 		// Each sort of input has a case here.
 		switch im.file = args[0]; {
-		case err != nil:
+		case wasExport:
 			return err
-		case files != nil:
-			return importObjects(im.change, files)
 		case *vouched || strings.EqualFold(filepath.Ext(im.file), ".td"):
 			return im.vouchedList()
 		default:

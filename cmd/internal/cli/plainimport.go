@@ -15,47 +15,68 @@ import (
 	"trustctl/repo"
 )
 
-// exportedFiles returns what a name stands for if that is a folder or an archive
-// of objects, and nil if it is any other file.
-func exportedFiles(e *app.Env, name string) (fs.FS, error) {
-	// An archive begins with its first entry, whose name is at this offset.
-	const nameOffset, firstName = 30, "objects/"
-	isArchive := func(head []byte) bool {
-		return bytes.HasPrefix(head, []byte("PK\x03\x04")) && bytes.HasSuffix(head, []byte(firstName))
-	}
-	head := make([]byte, nameOffset+len(firstName))
+const maxArchive = 16 * app.GiB
+
+// importExport imports a folder or an archive of objects. It reports false, and
+// does nothing, if name is any other file.
+func importExport(c *change, name string) (bool, error) {
+	e := c.env
 	if name == "-" {
 		in := bufio.NewReader(e.Stdin)
-		head, _ = in.Peek(len(head)) // whoever reads it next meets the error
 		e.Stdin = in
-	} else if info, err := os.Stat(e.Path(name)); err == nil && info.IsDir() {
-		return os.DirFS(e.Path(name)), nil
-	} else if err == nil && info.Mode().IsRegular() {
+		// Whoever reads it next meets an error.
+		if head, _ := in.Peek(archiveHead); !isArchive(head) {
+			return false, nil
+		}
+		data, err := e.ReadFile(name, maxArchive)
+		if err != nil {
+			return true, err
+		}
+		return true, importArchive(c, bytes.NewReader(data), int64(len(data)))
+	}
+	info, err := os.Stat(e.Path(name))
+	if err == nil && info.IsDir() {
+		return true, importObjects(c, os.DirFS(e.Path(name)))
+	}
+	if err == nil && info.Mode().IsRegular() {
 		if f, err := os.Open(e.Path(name)); err == nil {
-			_, _ = io.ReadFull(f, head)
-			f.Close()
+			defer f.Close()
+			head := make([]byte, archiveHead)
+			if _, _ = io.ReadFull(f, head); isArchive(head) {
+				if err := e.CheckSize(name, maxArchive); err != nil {
+					return true, err
+				}
+				return true, importArchive(c, f, info.Size())
+			}
 		}
 	}
-	if !isArchive(head) {
-		return nil, nil
-	}
-	data, err := e.ReadFile(name, 16*app.GiB)
+	return false, nil
+}
+
+// An archive begins with its first entry, whose name is at offset 30.
+const (
+	firstEntry  = "objects/"
+	archiveHead = 30 + len(firstEntry)
+)
+
+func isArchive(head []byte) bool {
+	return bytes.HasPrefix(head, []byte("PK\x03\x04")) && bytes.HasSuffix(head, []byte(firstEntry))
+}
+
+func importArchive(c *change, file io.ReaderAt, size int64) error {
+	archive, err := zip.NewReader(file, size)
 	if err != nil {
-		return nil, err
-	}
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return nil, objects.ClassDamaged.Errorf("the export is damaged or cut short: %w", err).WithHint("nothing was changed; copy it again, or make a new one")
+		return objects.ClassDamaged.Errorf("the export is damaged or cut short: %w", err).WithHint("nothing was changed; copy it again, or make a new one")
 	}
 	// An export is stored as it is, and would hardly shrink if somebody packed it again.
-	room := 4*uint64(app.MiB) + 5*uint64(len(data))
+	room := 4*uint64(app.MiB) + 5*uint64(size)
 	for _, f := range archive.File {
 		if f.UncompressedSize64 > room {
-			return nil, objects.ClassDamaged.Errorf("the archive unpacks to more than 5 times its size, which no export does").WithHint("nothing was changed; make a new one")
+			return objects.ClassDamaged.Errorf("the archive unpacks to more than 5 times its size, which no export does").WithHint("nothing was changed; make a new one")
 		}
 		room -= f.UncompressedSize64
 	}
-	return archive, nil
+	return importObjects(c, archive)
 }
 
 // importObjects is import, given an export of objects.
