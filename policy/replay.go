@@ -68,7 +68,8 @@ func Replay(base Base, history []*objects.Object, opts Options) (_ *State, err e
 func replay(base Base, history []*objects.Object, opts Options, work *effort, valid map[objects.ID]bool) (*State, error) {
 	var rs *rescissions
 	for {
-		s, err := opts.Attested, error(nil)
+		var err error
+		s := opts.Attested
 		if s == nil || rs != nil {
 			if s, err = base.open(stored); err != nil {
 				return nil, err

@@ -163,9 +163,9 @@ func (m *merge) rewind(ready []*objects.Object) (redo []*objects.Object, ok bool
 			return nil, false
 		}
 		m.draft.rewind(u)
-		undone := make([]*objects.Object, len(u.Objects))
-		for i, id := range u.Objects {
-			undone[i] = m.store.object(id)
+		var undone []*objects.Object
+		for _, id := range u.Objects {
+			undone = append(undone, m.store.object(id))
 		}
 		tally, redo, start = u.Before, append(redo, undone...), roots(append(undone, start...))
 	}
