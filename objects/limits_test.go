@@ -20,6 +20,7 @@ func TestLimitsOnWhatAnObjectSays(t *testing.T) {
 		}
 		for what, err := range map[string]error{
 			"time":    sign(MaxTime+Time(over), &Merge{}),
+			"1970":    sign(-Time(over), &Merge{}),
 			"postage": sign(0, &Postage{Bytes: MaxPostage + int64(over)}),
 			"archive": sign(0, &GroupGrant{Archive: ids(MaxArchive + over)}),
 			"depth":   Decode(Encode(nest), new(any)),

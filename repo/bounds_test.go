@@ -71,8 +71,9 @@ func TestWhatCostsNoPostageIsBounded(t *testing.T) {
 				sign(&objects.Merge{}, orphan)
 			}
 		},
-		"deferred bytes": func(sign doctor, over int) { sign.zeros(MaxDeferredBytes+over, 4, orphan) },
-		"rejected bytes": func(sign doctor, over int) {
+		"deferred bytes":            func(sign doctor, over int) { sign.zeros(MaxDeferredBytes+over, 4, orphan) },
+		"a member's rejected bytes": func(sign doctor, over int) { sign.zeros(MaxRejectedBytes+over, 4, nil) },
+		"strangers' rejected bytes": func(sign doctor, over int) {
 			sign.zeros(MaxRejectedBytes+over, 4, func(h *objects.Header) { h.Author = objects.MemberID{1} })
 		},
 	} {

@@ -198,12 +198,9 @@ func (im *importer) changeSides(r *Rivalry) error {
 // members here that were lost with erased history. The report lists the rest.
 func (im *importer) reapply() error {
 	store := im.session.store
-	if im.installing == nil || im.installing.base.Object.ID == store.root().ID {
-		return nil // the base stays, so nothing erased is lost
-	}
 	for was := range im.before.Members() {
 		m := im.State.Member(was.ID)
-		if m == nil || !im.Holds(m) {
+		if m == nil || im.installing == nil || !im.Holds(m) {
 			continue
 		}
 		var again []objects.Body

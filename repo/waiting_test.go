@@ -133,3 +133,28 @@ func TestATangleThatWasTakenCountsAgainstALaterImport(t *testing.T) {
 	ana.opts.MergeEffort = 10
 	ana.take(file)
 }
+
+func TestAnImportCanBothAdoptAndDropWhatWaits(t *testing.T) {
+	ana := newWorld(t).found("ana", objects.Private)
+	ben := ana.invite("ben")
+	ben.must(vote("ana"))
+	ben.must(vote("ben"))
+	ben.must(revoke("ben"))
+	exchange(ana, ben)
+	thief := ana.copyTo("thief")
+	thief.must(func(t *Tx) error { t.marks = true; return vote("ana")(t) }) // it passes for the original
+	bait := ana.must(vote("ben")).Objects
+	var term uint32 // of an officer's act
+	thief.must(func(t *Tx) (err error) {
+		me := t.State.Member(t.Self())
+		term, err = t.State.Term(t.header(me.ID, me.Key().Keys.Sign), &objects.Postage{Target: me.ID, Bytes: 1})
+		return err
+	})
+	ben.take(thief.doctored(func(sign doctor) {
+		sign(&objects.Unknown{Version: objects.Version, Code: 999}, func(h *objects.Header) { h.Parents, h.Term = bait, term })
+	}))
+	if imported, _, err := ben.tryImport(ana.bundle(""), true); err != nil || !imported.Adopted || imported.Dropped != 1 {
+		t.Fatalf("%+v, %v", imported, err)
+	}
+	ben.wantVotes("ana>ana", "ana>ben", "ben>ana")
+}
