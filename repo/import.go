@@ -43,10 +43,12 @@ func (t *Tx) Import(b *Received, adopt bool) (Imported, error) {
 		m, arriving, err := im.plan(without)
 		if b.in.Settle() {
 			continue
-		} else if suspects := im.suspects(err); len(suspects) > len(without) {
+		}
+		if suspects := im.suspects(err); len(suspects) > len(without) {
 			without = suspects
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return Imported{}, err
 		}
 		im.Dropped += b.in.Invalid

@@ -38,7 +38,7 @@ type Damage struct {
 
 func (d *Damage) Error() string { return fmt.Sprintf("%s is damaged: %v", d.Path, d.Cause) }
 
-// Catch, when deferred, turns a panic with a *Damage into an error.
+// Catch turns a panic with a *Damage into an error. It must be deferred.
 func Catch(err *error) {
 	if p := recover(); p != nil {
 		d, ok := p.(*Damage)
@@ -93,7 +93,7 @@ var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc
 
 func checksum(key, value, next []byte) uint32 {
 	table := castagnoli()
-	sum := crc32.Update(uint32(len(key)<<16|len(next)), table, key) //nolint:gosec // only a seed
+	sum := crc32.Update(uint32(len(key)<<16|len(next)), table, key)
 	return crc32.Update(crc32.Update(sum, table, value), table, next)
 }
 

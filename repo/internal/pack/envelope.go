@@ -99,7 +99,7 @@ func (o *Outgoing) WriteBundle(w io.Writer, key keyring.Secret, readers []object
 	}
 	// Rounded up to a power of two, so that an outsider learns only the rough size of the circle.
 	boxes := 1 << bits.Len(uint(max(len(readers), 4)-1))
-	preamble := binary.BigEndian.AppendUint32([]byte(Bundle.Line()), uint32(boxes)) //nolint:gosec // at most MaxReaders
+	preamble := binary.BigEndian.AppendUint32([]byte(Bundle.Line()), uint32(boxes))
 	preamble = append(preamble, keyring.Wrap(key, readers, boxes)...)
 	sum := objects.Hash("preamble", preamble)
 	if _, err := w.Write(append(preamble, sum[:]...)); err != nil {

@@ -69,7 +69,7 @@ func (r *reader) record() (recordType, []byte, error) {
 	if err := recordType(t).check(size); err != nil {
 		return 0, nil, err
 	}
-	data, err := r.bytes(int(size)) //nolint:gosec // just checked
+	data, err := r.bytes(int(size))
 	if err == nil && recordType(t) != signatureRecord {
 		var head [1 + binary.MaxVarintLen64]byte
 		r.sum.Write(binary.AppendUvarint(append(head[:0], t), size))
