@@ -19,10 +19,16 @@ type chronicle struct {
 	entitled map[string]bool
 	// keepers are the people who keep the keys of members added by name.
 	keepers map[string]string
+	// authors wrote the words, and left says who has ever seen themselves out of a group that they were in.
+	authors map[string]string
+	left    map[string]bool
 }
 
 func newChronicle() chronicle {
-	return chronicle{words: map[objects.ID]string{}, homes: map[string]objects.ID{}, entitled: map[string]bool{}, keepers: map[string]string{}}
+	return chronicle{
+		words: map[objects.ID]string{}, homes: map[string]objects.ID{}, entitled: map[string]bool{},
+		keepers: map[string]string{}, authors: map[string]string{}, left: map[string]bool{},
+	}
 }
 
 func (s *simulation) groupSettings() objects.GroupSettings {
@@ -67,7 +73,7 @@ func (s *simulation) actInGroups(p *person, name string, step int) (what string,
 	write := func(g *policy.Group, write func(*Desk) (Memory, error)) func(*Tx) error {
 		return atDesk(func(d *Desk) error {
 			m, err := write(d)
-			if s.words[m.ID] = word; !g.Open {
+			if s.words[m.ID], s.authors[word] = word, p.name; !g.Open {
 				s.homes[word] = g.ID
 			}
 			return err
@@ -108,12 +114,34 @@ func (s *simulation) actInGroups(p *person, name string, step int) (what string,
 func (s *simulation) observe(p *person) {
 	p.view(func(v *View) {
 		for _, g := range v.State.Groups() {
+			if key := g.ID.String() + p.name; v.State.Access(g, v.Self()).Role == objects.NoAccess && s.entitled[key] {
+				s.left[key] = true
+			}
 			for _, id := range v.State.Granted(g) {
 				name := v.State.Name(id)
 				s.entitled[g.ID.String()+name], s.entitled[g.ID.String()+s.keepers[name]] = true, true
 			}
 		}
 	})
+}
+
+// countsOnTheGone reports whether a person counts a change to a private group whose maker the keeper knows to be out of the circle.
+func (s *simulation) countsOnTheGone(p *person) (found bool) {
+	var makers []objects.MemberID
+	p.view(func(v *View) {
+		for _, o := range v.session.store.objects(historyPrefix) {
+			id := objects.GroupOf(o.Body)
+			if b, ok := o.Body.(*objects.GroupKeys); ok {
+				id = b.Group
+			}
+			g := v.State.Group(id)
+			makers = appendIf(makers, g != nil && !g.Open && v.State.Verdict(o.ID).Status == policy.Live, o.Author)
+		}
+	})
+	s.people[0].view(func(v *View) {
+		found = slices.ContainsFunc(makers, func(id objects.MemberID) bool { return v.State.Member(id) == nil })
+	})
+	return found
 }
 
 // checkGroups runs once everybody who is in has heard from everybody else.
@@ -131,7 +159,7 @@ func (s *simulation) checkGroups(in []*person) {
 		}
 	}
 	// What one reader can read all can, and it is what was written.
-	readers := map[objects.ID]map[bool]string{}
+	readers, groups := map[objects.ID]map[bool]string{}, map[objects.ID]objects.ID{}
 	for _, p := range in {
 		s.check(p.Browse(func(shelf *Shelf) error {
 			for _, v := range shelf.State.Versions() {
@@ -140,7 +168,7 @@ func (s *simulation) checkGroups(in []*person) {
 				}
 				_, content, err := shelf.Read(v.ID.String(), true)
 				if readers[v.ID] == nil {
-					readers[v.ID] = map[bool]string{}
+					readers[v.ID], groups[v.ID] = map[bool]string{}, v.Group
 				}
 				if readers[v.ID][err == nil] = fmt.Sprint(p.name, ": ", err); len(readers[v.ID]) > 1 || err == nil && wordIn(content) != s.words[v.ID] {
 					s.t.Errorf("%s is read as %q; %v", s.words[v.ID], content, readers[v.ID])
@@ -149,9 +177,12 @@ func (s *simulation) checkGroups(in []*person) {
 			return nil
 		}))
 	}
+	// Content is lost only if its author has left the group, and so have all whom it had reached.
 	for id, outcomes := range readers {
-		if _, read := outcomes[true]; !read {
-			s.t.Log("nobody reads", s.words[id], outcomes[false])
+		if _, read := outcomes[true]; !read && !s.left[groups[id].String()+s.authors[s.words[id]]] {
+			s.t.Error("nobody reads", s.words[id], outcomes[false])
+		} else if !read {
+			s.t.Log("lost with those who left:", s.words[id], outcomes[false])
 		}
 	}
 }

@@ -84,11 +84,13 @@ func (s *simulation) run(tier objects.Tier) {
 	}
 	// Content and keys of a private group do not pass through somebody who has left it.
 	for range 2 {
-		for _, from := range in {
-			file := from.bundle("")
+		for _, from := range s.people {
+			file, err := from.tryBundle("")
+			if !s.tolerate(err) {
+				continue
+			}
 			for _, to := range in {
 				s.tolerate(s.deliver(file, to))
-				s.observe(to)
 			}
 		}
 	}
@@ -113,10 +115,11 @@ func (s *simulation) send(from, to *person) {
 // the change but not the prune cannot tell that from a keeper's lie: they have to adopt.
 func (s *simulation) deliver(file []byte, to *person) error {
 	_, _, err := to.tryImport(file, false)
-	if errors.Is(err, policy.ErrUnproven) && slices.ContainsFunc(s.people, func(p *person) bool { return s.people[0].member(p.name) == nil }) {
+	if errors.Is(err, policy.ErrUnproven) && s.countsOnTheGone(to) {
 		s.t.Log(to.name, "adopts:", err)
 		_, _, err = to.tryImport(file, true)
 	}
+	s.observe(to)
 	return err
 }
 
