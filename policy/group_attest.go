@@ -98,13 +98,17 @@ func (s *State) groupsCarryOn(next Succession) error {
 			return next.State.falsified(next.Base, fmt.Errorf("it adds a version to %s that nobody signed", next.State.GroupName(v.Group)))
 		}
 	}
-	for _, known := range s.groups.all {
-		g := next.State.Group(known.ID)
-		if g == nil || known.Open {
+	for _, g := range next.State.groups.all {
+		known := s.Group(g.ID)
+		switch {
+		case known == nil && !g.Open && !s.isNews(next, g):
+			return fmt.Errorf("that the private group %s is new %w", g.Name, ErrUnproven)
+		case known == nil, known.Open && g.Open:
 			continue
-		}
-		if g.Open {
+		case g.Open:
 			return next.State.falsified(next.Base, fmt.Errorf("it opens the private group %s", known.Name))
+		case known.Open:
+			return next.State.falsified(next.Base, fmt.Errorf("it closes the open group %s", known.Name))
 		}
 		w := &warrant{before: s, next: next, known: known, g: g}
 		w.findAdmins()
@@ -113,6 +117,17 @@ func (s *State) groupsCarryOn(next Succession) error {
 		}
 	}
 	return nil
+}
+
+// isNews reports whether a private group was created by an act that the replica has never
+// taken. One that it has known could come back with any readers, and its old keys.
+func (s *State) isNews(next Succession, g *Group) bool {
+	if len(g.Charter) == 0 {
+		return false
+	}
+	o := next.Evidence(g.Charter[0])
+	_, creates := bodyOf[*objects.GroupCreate](o)
+	return creates && o.Created() == g.ID && (!next.Applied(o.ID) || s.Verdict(o.ID).Status == Void)
 }
 
 // warrant traces the changes to one private group back to those whom a replica knows to be in it.

@@ -95,3 +95,14 @@ func TestASnapshotSeatsNobodyWithoutAnAdminsWord(t *testing.T) {
 	}
 	wantFalse(t, d.follow(known, d.doctored(func(s *policy.State) { s.Group(d.id).Open = true })), "opens the private group")
 }
+
+// A keeper could otherwise seat themselves in two steps, each of which looks like news.
+func TestASnapshotBringsNoPrivateGroupBack(t *testing.T) {
+	d := newDen(t)
+	before := d.seal("K", d.state())
+	d.signs("A", &objects.GroupDelete{Group: d.id})
+	wantUnproven(t, d.follow(d.state(), before), "den is new")
+
+	d.id = d.signs("A", &objects.GroupCreate{Name: "hall", Open: true}).Created()
+	wantFalse(t, d.follow(d.state(), d.doctored(func(s *policy.State) { s.Group(d.id).Open = false })), "closes the open group")
+}

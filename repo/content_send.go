@@ -141,7 +141,11 @@ func (d *Desk) wants(who objects.MemberID, versions []*policy.Version) (ids []ob
 		}
 		g := d.State.Group(v.Group)
 		_, asked := d.marked(v.ID, wantMark)
-		if holdsKey(d.groupKeys(g), d.keyOf(v.ID)) && (!asked || d.hasGood(g, v, objects.ID{})) {
+		here := holdsKey(d.groupKeys(g), d.keyOf(v.ID))
+		if here && asked {
+			_, here = d.copyOf(g, v)
+		}
+		if here {
 			continue
 		}
 		_, expired := d.marked(v.ID, readMark)

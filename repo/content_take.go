@@ -119,10 +119,12 @@ func (s *settlement) takeOne(v *policy.Version, data []byte, a arrival) error {
 	if !a.from.IsZero() && (p.spent == nil || s.State.Reads(g, a.from) || p.departed && !p.spent[name]) {
 		s.own.Undelivered = slices.DeleteFunc(s.own.Undelivered, func(id objects.ID) bool { return id == v.ID })
 	}
-	switch keys := s.groupKeys(g); {
-	case p.departed && p.copiers == nil:
+	if p.departed && p.copiers == nil {
 		return nil
-	case s.hasGood(g, v, name):
+	}
+	ours, good := s.copyOf(g, v)
+	switch keys := s.groupKeys(g); {
+	case good, ours != nil && !holdsKey(keys, name) && !s.supersedes(g, a.from, data, ours):
 		return nil
 	case g.Open && a.transport != (keyring.Secret{}):
 		o, err := openBlob(blob.Keys{}.Add(a.transport), v, data)
@@ -164,26 +166,33 @@ func (r *Repo) mendContent(bundles []*pack.Incoming) (taken int, err error) {
 	return taken, explain(err)
 }
 
-// hasGood reports whether the copy that is here is as good as one under the named key.
-func (d *Desk) hasGood(g *policy.Group, v *policy.Version, name objects.ID) bool {
+// supersedes chooses between two copies that cannot be opened here. Anybody can
+// make one that looks sound, so only a reader's replaces one that is of use.
+func (s *settlement) supersedes(g *policy.Group, from objects.MemberID, theirs, ours []byte) bool {
+	name := blob.KeyName(bytes.NewReader(ours))
+	return !bytes.Equal(theirs, ours) && (s.State.Reads(g, from) || g.KeyVersion(name) == 0 || s.places[g.ID].spent[name])
+}
+
+// copyOf reports whether a version's content is here, and is what its author signed.
+// If a sound copy is here that cannot be checked, it returns that, until scratch is used again.
+func (d *Desk) copyOf(g *policy.Group, v *policy.Version) (unchecked []byte, good bool) {
 	f, err := d.file(contentName(v.ID))
 	if err != nil {
-		return false
+		return nil, false
 	}
 	defer f.Close()
 	// One byte more shows a file that is too long.
 	d.scratch = slices.Grow(d.scratch[:0], int(v.Size)+1)[:v.Size+1]
 	n, _ := io.ReadFull(f, d.scratch)
-	data := d.scratch[:n]
-	if !blob.Sound(data) {
-		return false
+	data, keys := d.scratch[:n], d.groupKeys(g)
+	switch {
+	case !blob.Sound(data):
+		return nil, false
+	case !g.Open && !holdsKey(keys, blob.KeyName(bytes.NewReader(data))):
+		return data, false
 	}
-	keys, ours := d.groupKeys(g), blob.KeyName(bytes.NewReader(data))
-	if holdsKey(keys, ours) {
-		_, err = openBlob(keys, v, data)
-		return err == nil
-	}
-	return !g.Open && !holdsKey(keys, name) && g.KeyVersion(ours) >= g.KeyVersion(name)
+	_, err = openBlob(keys, v, data)
+	return nil, err == nil
 }
 
 // storedBlobs yields the content that is in a repository's folder.

@@ -1,6 +1,8 @@
 package repo
 
 import (
+	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"os"
 	"testing"
@@ -11,7 +13,7 @@ import (
 	"trustctl/repo/internal/keyring"
 )
 
-// These tests sign what the rules let a member sign, and no command would.
+// These tests try ways round the rules of groups, many with objects that no command would sign.
 
 func TestKeysCopiedIntoAnotherGroupAreNotPassedOn(t *testing.T) {
 	owner, ben, cy := secretClub(t, objects.Full)
@@ -122,4 +124,36 @@ func TestAnAgentCannotFetchTheOriginalOfACopy(t *testing.T) {
 	ana.isDenied(policy.NotOwner, sharing(original, "den"))
 	ana.must(sharing(told, "den"))
 	ana.sees("den", "told")
+}
+
+func TestOnlyAReadersCopyReplacesARelays(t *testing.T) {
+	owner, ben, cy := secretClub(t, objects.Full)
+	stranger := owner.invite("stranger")
+	ben.must(inGroup("den", (*Desk).RotateGroup))
+	exchange(owner, ben, stranger)
+	// The stranger's copy is sound, has the right length, and claims the latest key.
+	spoil := func(p *person) {
+		for id, data := range p.storedBlobs {
+			name := p.group("den").Keys[1].Name
+			copy(data[bytes.IndexByte(data, '\n')+1:], name[:])
+			sum := sha256.Sum256(data[:len(data)-sha256.Size])
+			copy(data[len(data)-sha256.Size:], sum[:])
+			p.w.check(os.WriteFile(p.path(contentName(id)), data, 0o600))
+		}
+	}
+	spoil(stranger)
+	owner.take(stranger.bundle(""))
+	cy.opens("first", owner)
+	spoil(owner)
+	owner.take(ben.bundle(""))
+	cy.opens("first", owner)
+}
+
+func TestADraftIsNoWayOutOfAGroup(t *testing.T) {
+	ana, ben := denOfTwo(t, objects.Full, false, objects.GroupSettings{})
+	id := ana.post("den", "hers")
+	ben.take(ana.bundle(""))
+	ben.must(takePosture("den", Silent))
+	draft := ben.revise(id, "hers")
+	wantClass(t, "publishing", ben.Browse(func(s *Shelf) error { _, _, err := s.Publish(draft.String()); return err }), objects.ClassUsage)
 }

@@ -40,6 +40,10 @@ func (s *Shelf) Publish(id string) ([]byte, Publication, error) {
 	if err != nil {
 		return nil, Publication{}, err
 	}
+	if t.group == nil && t.private[v.ID].Draft != nil {
+		return nil, Publication{}, objects.ClassUsage.Errorf("%s is a draft, and its group may not let it out", v.ID.Short()).
+			WithHint("publish the private original, or the memory in the group")
+	}
 	n, err := s.read(t, v)
 	if err != nil {
 		return nil, Publication{}, err

@@ -27,7 +27,8 @@ and --header change only that; an empty value removes a header.
 
 With none of those it opens the text in $VISUAL or $EDITOR. The text is then in a private
 folder, in memory where the system has one, which is overwritten and removed afterwards.
-What your editor keeps elsewhere, such as its undo history, is beyond trustctl's reach.`,
+What your editor keeps elsewhere, such as its undo history, is beyond trustctl's reach.
+If trustctl is killed outright, that folder, called trustctl-…, stays behind.`,
 		Example: app.Examples("trustctl memory edit 3f9a", "trustctl memory edit 3f9a minutes.md", "trustctl memory edit 3f9a --title Agenda"),
 	}
 	c, note := addChange(e, cmd), labelFlags(cmd)
