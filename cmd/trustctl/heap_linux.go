@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -17,7 +18,8 @@ import (
 func useHugePages(size int) {
 	var system syscall.Sysinfo_t
 	// Go cannot recover from a refused allocation, so ask only for what Linux grants unseen.
-	if !says("/sys/kernel/mm/transparent_hugepage/enabled", "[madvise]") || says("/proc/sys/vm/overcommit_memory", "2") || syscall.Sysinfo(&system) != nil {
+	if !says("/sys/kernel/mm/transparent_hugepage/enabled", "[madvise]") || says("/proc/sys/vm/overcommit_memory", "2") ||
+		limited(syscall.RLIMIT_AS) || limited(syscall.RLIMIT_DATA) || syscall.Sysinfo(&system) != nil {
 		return
 	}
 	size = int(min(float64(size), float64(system.Totalram)*float64(system.Unit)/4))
@@ -36,4 +38,9 @@ func useHugePages(size int) {
 func says(path, word string) bool {
 	setting, err := os.ReadFile(path)
 	return err == nil && bytes.Contains(setting, []byte(word))
+}
+
+func limited(resource int) bool {
+	var limit syscall.Rlimit
+	return syscall.Getrlimit(resource, &limit) != nil || limit.Cur != math.MaxUint64
 }
