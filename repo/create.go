@@ -85,6 +85,10 @@ func (r *Repo) create(s seed, first func(*Tx) error) (report *Report, err error)
 	}
 	dir, opts := r.dir, r.opts
 	parent, prefix := filepath.Dir(dir), filepath.Base(dir)+".new-"
+	if _, missing := os.Stat(parent); missing != nil {
+		// Left empty, it would lead a later -C to a repository further up.
+		defer func(made string) { _ = os.Remove(made) }(parent)
+	}
 	if opts.DryRun {
 		parent = os.TempDir()
 	} else if err := os.MkdirAll(parent, 0o750); err != nil {
