@@ -6,9 +6,9 @@ import (
 	"trustctl/objects"
 )
 
-// Lingering is how long a retired key or a dismissed guardian can still halt a
+// lingering is how long a retired key or a dismissed guardian can still halt a
 // member, so that a thief cannot shake them off.
-const Lingering = 30 * objects.Day
+const lingering = 30 * objects.Day
 
 var (
 	// haltingKey is held by a key that the member made, while it is current or lingers.
@@ -88,7 +88,7 @@ func judgeRotate(c *claim, b *objects.Rotate) *Denial {
 		m := s.members.edit(id)
 		m.Keys = with(m.Keys, s.newKey(b.Keys, proof))
 		if old.Origin == objects.Own {
-			m.Keys[len(m.Keys)-2].HaltsUntil = s.circle.Clock + Lingering
+			m.Keys[len(m.Keys)-2].HaltsUntil = s.circle.Clock + lingering
 		}
 		m.root(slotKey, c.act)
 		return nil
@@ -123,7 +123,7 @@ func judgeGuardian(c *claim, b *objects.Guardian) *Denial {
 		case !named && b.Dismiss:
 			return nil
 		case b.Dismiss:
-			g.Until = s.circle.Clock + Lingering
+			g.Until = s.circle.Clock + lingering
 		default:
 			g = Guardian{ID: b.Target, Since: s.circle.Clock, Grant: c.act}
 		}

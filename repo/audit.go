@@ -11,12 +11,12 @@ import (
 const (
 	// AuditDepth bounds the objects of history that are looked at, and the retained ones.
 	AuditDepth = 20_000
-	// Lateness is how long after its date an object may stay unknown to others who act.
-	Lateness = 14 * objects.Day
+	// lateness is how long after its date an object may stay unknown to others who act.
+	lateness = 14 * objects.Day
 	// BurstWindow is how far back a burst is still news.
 	BurstWindow = 30 * objects.Day
-	// BurstSteps is how many changes by one member in a day are a burst.
-	BurstSteps = 20
+	// burstSteps is how many changes by one member in a day are a burst.
+	burstSteps = 20
 )
 
 // Oddities are signs of a stolen key or of a doctored client. Each has innocent
@@ -99,7 +99,7 @@ func (v *View) forked(history *lineage, retained []*objects.Object) []Forked {
 func (v *View) late(history *lineage, retained []*objects.Object) []Late {
 	found := map[objects.MemberID]Late{}
 	note := func(o *objects.Object, unseen objects.Time) {
-		if unseen-o.Time > Lateness && unseen >= found[o.Author].Unseen && !Housekeeping(o.Body.Kind()) && v.signedByMember(o) {
+		if unseen-o.Time > lateness && unseen >= found[o.Author].Unseen && !Housekeeping(o.Body.Kind()) && v.signedByMember(o) {
 			found[o.Author] = Late{o, unseen}
 		}
 	}
@@ -127,7 +127,7 @@ func (v *View) busy(history *lineage) []Busy {
 		}
 		day := Busy{Member: o.Author, Day: o.Time.StartOfDay()}
 		steps[day]++
-		if day.Steps = steps[day]; day.Steps >= max(BurstSteps, found[o.Author].Steps) {
+		if day.Steps = steps[day]; day.Steps >= max(burstSteps, found[o.Author].Steps) {
 			found[o.Author] = day
 		}
 	}

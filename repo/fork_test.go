@@ -145,7 +145,7 @@ func TestAnAnonymousForkForgetsWhoForked(t *testing.T) {
 		t.Errorf("ana is shown %+v", split)
 	}
 	newAna.view(func(v *View) {
-		if v.Origin() != nil || !v.State.Circle().Founder.IsZero() {
+		if v.session.store.root().Body.Kind() == objects.KindFound || !v.State.Circle().Founder.IsZero() {
 			t.Error("the fork marks its founder")
 		}
 	})

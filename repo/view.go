@@ -57,14 +57,6 @@ func (v *View) Earliest() (t objects.Time, erased bool) {
 	return base.Time, base.Body.Kind() == objects.KindCheckpoint
 }
 
-// Origin returns the founding object, or nil if it is erased.
-func (v *View) Origin() *objects.Object {
-	if base := v.session.store.root(); base.Body.Kind() == objects.KindFound {
-		return base
-	}
-	return nil
-}
-
 // At returns the circle as it was, or as it will be if nothing happens, at a time.
 func (v *View) At(t objects.Time) (*View, error) {
 	then := *v
