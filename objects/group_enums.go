@@ -76,21 +76,3 @@ func (e Eagerness) String() string  { return eagernesses.name(e) }
 func (n Notify) String() string     { return notices.name(n) }
 func (v Visibility) String() string { return visibilities.name(v) }
 func (d Departure) String() string  { return departures.name(d) }
-
-// ParseGroupRole reads the name of a role in a group, or "none".
-func ParseGroupRole(s string) (GroupRole, error) { return groupRoles.parse("role", s) }
-
-// ParseForks reads "earliest" or "latest".
-func ParseForks(s string) (Forks, error) { return forkSides.parse("side", s) }
-
-// ParseEagerness reads the name of a degree of eagerness.
-func ParseEagerness(s string) (Eagerness, error) { return eagernesses.parse("eagerness", s) }
-
-// ParseNotify reads "push", "notify" or "silent".
-func ParseNotify(s string) (Notify, error) { return notices.parse("notice", s) }
-
-// ParseVisibility reads "private", "group" or "public".
-func ParseVisibility(s string) (Visibility, error) { return visibilities.parse("visibility", s) }
-
-// ParseDeparture reads the name of a departure policy.
-func ParseDeparture(s string) (Departure, error) { return departures.parse("departure policy", s) }

@@ -164,31 +164,43 @@ func newMemoryDiff(e *app.Env) *cobra.Command {
 edits, or if it has none shows what its current version changed.`,
 		Example: app.Examples("trustctl memory diff 3f9a", "trustctl memory diff 3f9a 77c1"),
 	}
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		text, err := browse(e, repoOptions(e), func(s *repo.Shelf) (text string, err error) {
+	out := e.Printer(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		rows, err := browse(e, repoOptions(e), func(s *repo.Shelf) (rows []comparison, err error) {
 			ids := args
 			if len(args) == 1 {
 				if ids, err = toCompare(s, args[0]); err != nil {
-					return "", err
+					return nil, err
 				}
 			}
 			var old notes.Opened
 			if ids[0] != "" {
 				if old, err = notes.Read(s, ids[0], true); err != nil {
-					return "", err
+					return nil, err
 				}
 			}
 			for _, id := range ids[1:] {
 				next, err := notes.Read(s, id, true)
 				if err != nil {
-					return "", err
+					return nil, err
 				}
-				text += difference(old, next)
+				rows = append(rows, comparison{to: next.ID.String(), diff: difference(old, next)})
+				if !old.ID.IsZero() {
+					rows[len(rows)-1].from = old.ID.String()
+				}
 			}
-			return text, nil
+			return rows, nil
 		})
 		if err != nil {
 			return err
+		}
+		// Scripts expect the bare patch, even where the format setting is on.
+		if cmd.Flags().Changed("format") || cmd.Flags().Changed("json") {
+			return render.List(out, comparisonColumns(), rows)
+		}
+		text := ""
+		for _, row := range rows {
+			text += row.diff
 		}
 		if text == "" {
 			e.Say("Their content is the same.")
@@ -196,6 +208,17 @@ edits, or if it has none shows what its current version changed.`,
 		return printText(e.Stdout, e.Table().Terminal, text)
 	}
 	return cmd
+}
+
+// comparison is what changed from one version to another. from is "" before a memory's first.
+type comparison struct{ from, to, diff string }
+
+func comparisonColumns() []render.Column[comparison] {
+	return []render.Column[comparison]{
+		render.ID("from", func(c comparison) string { return c.from }),
+		render.ID("to", func(c comparison) string { return c.to }),
+		render.Text("diff", func(c comparison) string { return c.diff }),
+	}
 }
 
 // toCompare returns a version, and those to compare with it. The first is "" before a memory's first version.

@@ -80,7 +80,7 @@ func GroupColumns() []render.Column[*Group] {
 		word("forks", func(g *Group) string { return g.Forks.String() }),
 		word("eagerness", func(g *Group) string { return g.Eagerness.String() }),
 		word("notify", func(g *Group) string { return g.Notify.String() }),
-		render.Int("ttl", func(g *Group) int64 { return int64(g.TTL) }).NullIf(func(g *Group) bool { return g.TTL == 0 }).Detail(),
+		render.Int("ttl_seconds", func(g *Group) int64 { return int64(g.TTL) }).NullIf(func(g *Group) bool { return g.TTL == 0 }).Detail(),
 		word("visibility", func(g *Group) string { return g.Visibility.String() }),
 		word("departure", func(g *Group) string { return g.Departure.String() }),
 		render.Nested("members", []render.Column[Seat]{
