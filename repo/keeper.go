@@ -164,6 +164,9 @@ func (t *Tx) signCheckpoint(keeper *policy.Member, snapshot objects.ID) (*object
 
 // seal adds a checkpoint with a snapshot, and erases what it covers.
 func (t *Tx) seal(keeper *policy.Member) error {
+	if tell := t.session.opts.Progress; tell != nil {
+		tell(0, 0)
+	}
 	old, history := t.since()
 	waiting := t.cache.waiting()
 	ids := []objects.ID{old.Object.ID}

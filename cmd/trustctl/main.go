@@ -12,6 +12,7 @@ import (
 var version, commit, date string
 
 func main() {
-	paceHeap()
-	os.Exit(cli.Run(app.System(app.Build{Version: version, Commit: commit, Date: date}), os.Args[1:]))
+	e := app.System(app.Build{Version: version, Commit: commit, Date: date})
+	e.ExpectWork = paceHeap()
+	os.Exit(cli.Run(e, os.Args[1:]))
 }

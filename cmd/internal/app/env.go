@@ -28,6 +28,8 @@ type Env struct {
 	Getenv         func(string) string
 	Clock          func() time.Time
 	Build          Build
+	// ExpectWork, unless nil, is called whenever long work reports its progress.
+	ExpectWork func()
 
 	// Settings are loaded before a command runs.
 	Settings Settings

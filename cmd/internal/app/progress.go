@@ -13,13 +13,13 @@ import (
 // and only on a terminal, so that scripts and cron stay quiet.
 type Progress struct {
 	done, total atomic.Int64
-	stop        func()
+	stop, begun func()
 }
 
 // Progress starts showing a label such as "checking signatures". Stop it
 // before printing data or asking a question.
 func (e *Env) Progress(label string) *Progress {
-	p := &Progress{stop: func() {}}
+	p := &Progress{stop: func() {}, begun: e.ExpectWork}
 	if !e.takesEscapes(e.Stderr) {
 		return p
 	}
@@ -46,6 +46,9 @@ func (e *Env) Progress(label string) *Progress {
 
 // Set says how far the work is; a total of 0 is unknown. Any goroutine may call it.
 func (p *Progress) Set(done, total int) {
+	if p.begun != nil {
+		p.begun()
+	}
 	p.done.Store(int64(done))
 	p.total.Store(int64(total))
 }

@@ -77,7 +77,7 @@ func (m *measurement) print(previous *measurement) {
 	for _, r := range m.results {
 		var peak, ratio, growth string
 		if r.peak > 0 {
-			peak = fmt.Sprintf("%d MiB", r.peak>>20)
+			peak = fmt.Sprintf("%d MiB%s", r.peak>>20, miss(r.base == verify && r.target == 1 && r.peak >= 1<<30))
 		}
 		if r.base != "" {
 			times := float64(r.wall) / float64(m.find(r.base).wall)

@@ -160,7 +160,7 @@ func TestHugeFilesAreRefusedEarly(t *testing.T) {
 	w.exits(4, "ada: import ../bomb.zip", "more than 5 times its size")
 	w.write("video", nil)
 	w.must(os.Truncate(filepath.Join(w.dir, "video"), 2<<30))
-	w.exits(4, "ada: key restore ../video", "no trustctl key.backup")
+	w.exits(4, "ada: key restore ../video", "too much for a key backup")
 }
 
 func TestOneVoteMakesABundleUnderTwoKiB(t *testing.T) {
