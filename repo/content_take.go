@@ -131,7 +131,8 @@ func (s *settlement) takeOne(v *policy.Version, data []byte, a arrival) error {
 		if err != nil || !s.hasVault() {
 			return nil //nolint:nilerr // a bad copy is passed over, and the version stays stale
 		}
-		data = blob.Seal(s.vault(), o.encoded, o.content)
+		s.scratch = blob.SealIn(s.scratch, s.vault(), o.encoded, o.content)
+		data = s.scratch
 	case holdsKey(keys, name):
 		s.scratch = append(s.scratch[:0], data...)
 		if _, err := openBlob(keys, v, s.scratch); err != nil {

@@ -21,6 +21,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"slices"
 
 	"golang.org/x/crypto/chacha20poly1305"
 
@@ -69,9 +70,12 @@ func aead(key keyring.Secret) cipher.AEAD {
 func nonce(part byte) []byte { return append(make([]byte, chacha20poly1305.NonceSizeX-1), part) }
 
 // Seal makes a blob, with a new content key.
-func Seal(key keyring.Secret, label, content []byte) []byte {
+func Seal(key keyring.Secret, label, content []byte) []byte { return SealIn(nil, key, label, content) }
+
+// SealIn is Seal that writes over room, if that is large enough. Room must not hold the label or the content.
+func SealIn(room []byte, key keyring.Secret, label, content []byte) []byte {
 	own, name := keyring.NewSecret(), Name(key)
-	out := append(append(make([]byte, 0, Overhead+len(label)+len(content)), magic...), name[:]...)[:nonceEnd]
+	out := append(append(slices.Grow(room[:0], Overhead+len(label)+len(content)), magic...), name[:]...)[:nonceEnd]
 	_, _ = rand.Read(out[nameEnd:]) // it never fails
 	out = aead(key).Seal(out, out[nameEnd:], own[:], nil)
 	out = binary.BigEndian.AppendUint32(out, uint32(len(label)+chacha20poly1305.Overhead)) //nolint:gosec // labels are short

@@ -24,6 +24,7 @@ type Spool struct {
 	entries []spooled
 	file    *os.File // it has no name, where the system allows that
 	size    int64
+	room    []byte // where the records were read, and the blobs are yielded
 }
 
 type spooled struct {
@@ -32,13 +33,17 @@ type spooled struct {
 	offset, size int64
 }
 
+// add keeps a copy of a record, and its room for later use.
 func (s *Spool) add(record []byte) (err error) {
 	const n = len(objects.ID{})
 	if len(record) <= n || len(record)-n > objects.MaxBlob {
 		return errors.New("it holds content of an impossible length")
 	}
-	e := spooled{id: objects.ID(record[:n]), data: record[n:], offset: s.size, size: int64(len(record) - n)}
-	if s.size += e.size; s.size > spoolAfter {
+	s.room = record
+	e := spooled{id: objects.ID(record[:n]), offset: s.size, size: int64(len(record) - n)}
+	if s.size += e.size; s.size <= spoolAfter {
+		e.data = slices.Clone(record[n:])
+	} else {
 		if s.file == nil {
 			if s.file, err = os.CreateTemp("", "trustctl-"); err != nil {
 				return err
@@ -47,8 +52,7 @@ func (s *Spool) add(record []byte) (err error) {
 				runtime.AddCleanup(s, func(f *os.File) { _, _ = f.Close(), os.Remove(f.Name()) }, s.file)
 			}
 		}
-		_, err = s.file.WriteAt(e.data, e.offset)
-		e.data = nil
+		_, err = s.file.WriteAt(record[n:], e.offset)
 	}
 	s.entries = append(s.entries, e)
 	return err
@@ -64,10 +68,9 @@ func (s *Spool) Len() int {
 
 // All yields copies of the blobs, each in the place of the last.
 func (s *Spool) All(yield func(objects.ID, []byte) bool) {
-	var data []byte
 	for i := range s.Len() {
 		e := s.entries[i]
-		data = slices.Grow(data[:0], int(e.size))[:e.size]
+		data := s.room[:e.size] // the room only ever grew
 		if copy(data, e.data); e.data == nil {
 			n, _ := s.file.ReadAt(data, e.offset)
 			data = data[:n] // what is cut short fails the blob's checksum

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"hash"
 	"io"
+	"slices"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -55,6 +56,9 @@ func (b *bounded) Read(p []byte) (int, error) {
 type reader struct {
 	in  *bufio.Reader
 	sum hash.Hash
+	// room holds one content record after another. Each may be large, and the
+	// peak must not depend on how soon the collector finds the last.
+	room []byte
 }
 
 func (r *reader) record() (recordType, []byte, error) {
@@ -69,7 +73,14 @@ func (r *reader) record() (recordType, []byte, error) {
 	if err := recordType(t).check(size); err != nil {
 		return 0, nil, err
 	}
-	data, err := r.bytes(int(size))
+	var data []byte
+	if recordType(t) == contentRecord {
+		r.room = slices.Grow(r.room[:0], int(size))[:size]
+		data = r.room
+		_, err = io.ReadFull(r.in, data)
+	} else {
+		data, err = r.bytes(int(size))
+	}
 	if err == nil && recordType(t) != signatureRecord {
 		var head [1 + binary.MaxVarintLen64]byte
 		r.sum.Write(binary.AppendUvarint(append(head[:0], t), size))
