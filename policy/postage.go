@@ -2,7 +2,6 @@ package policy
 
 import (
 	"fmt"
-	"slices"
 
 	"trustctl/objects"
 )
@@ -86,7 +85,7 @@ func (s *State) frank(c *claim) (pay func(), denial *Denial) {
 		allowance += Reserve
 	}
 	if c.author == nil {
-		return s.frankShared(c.object.Key, cost)
+		return s.frankShared(cost)
 	}
 	a := s.Member(c.author.ID).Postage.at(s.circle.Clock)
 	if a.Spent += cost; a.Spent > allowance+a.Granted {
@@ -108,18 +107,15 @@ func (s *State) frank(c *claim) (pay func(), denial *Denial) {
 // postage but cannot be told from other inviters in an anonymous circle.
 const minSharedPostage = 64 << 10
 
-// frankShared charges the inviters' key, since nobody knows which inviter signed.
-func (s *State) frankShared(key objects.SigningKey, cost int64) (func(), *Denial) {
-	i := slices.IndexFunc(s.circle.Gates, func(g Gate) bool { return g.Key == key })
-	a := s.circle.Gates[i].Postage.at(s.circle.Clock)
+// frankShared charges all inviters together, since nobody knows which of them signed.
+// The account is not the key's, because any inviter can make a new key.
+func (s *State) frankShared(cost int64) (func(), *Denial) {
+	a := s.circle.Postage.at(s.circle.Clock)
 	if a.Spent += cost; a.Spent > max(s.circle.Policy.Postage, minSharedPostage) {
 		return nil, deny(NoPostage, "the inviters, who share one allowance, have run out of postage until %s", a.Period+PostagePeriod).
 			hint("the owners can raise it with `trustctl policy set --postage SIZE`")
 	}
-	return func() {
-		s.circle.Gates = slices.Clone(s.circle.Gates)
-		s.circle.Gates[i].Postage = a
-	}, nil
+	return func() { s.circle.Postage = a }, nil
 }
 
 func judgePostage(c *claim, b *objects.Postage) *Denial {

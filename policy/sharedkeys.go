@@ -26,7 +26,6 @@ type Gate struct {
 	Key      objects.SigningKey `cbor:"1,keyasint"`
 	Exposure objects.ID         `cbor:"2,keyasint,omitzero"`
 	Grant    objects.ID         `cbor:"3,keyasint,omitzero"`
-	Postage  Account            `cbor:"4,keyasint,omitzero"`
 }
 
 // Epoch returns the epoch under which bundles may be encrypted. There is none

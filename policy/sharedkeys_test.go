@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"trustctl/objects"
+	"trustctl/policy"
 )
 
 // The id of an act that needs a majority is known before it takes effect, and so is the exposure that it will cause.
@@ -29,4 +30,23 @@ func TestAnAdmissionThatDoesNotFitMakesTheCircleKeyUnfit(t *testing.T) {
 func TestRescindingARemovalLosesNoLaterAdmission(t *testing.T) {
 	newStory(t, policyOf(objects.Anonymous), "A M N").tell("p: A prune M; N invite X; X rotate; O recover A p").expect("M in; X waiting").
 		tell("N confirm X").expect("X in")
+}
+
+func TestANewInvitersKeyBringsNoNewPostage(t *testing.T) {
+	p := policyOf(objects.Anonymous)
+	p.Postage = 64 << 10
+	st := newStory(t, p, "M N")
+	st.tick = 0
+	admit := func(s *policy.State) *objects.Object {
+		return st.sign(header(s, objects.MemberID{}, s.Gates()[0], st.now), &objects.Admit{Name: "X", Role: objects.Member, Keys: st.invitation(st.now)})
+	}
+	for s := st.tell("M gate").state(); ; {
+		o := admit(s)
+		if st.heads = []objects.ID{o.ID}; s.Append(o) != nil {
+			break
+		}
+	}
+	st.tell("M gate; x: M invite Y").expect("x rejected").because("x", "share one allowance")
+	st.tell("N leave; y: M invite Z").expect("y rejected").because("y", "share one allowance")
+	st.tell("z: M invite W @30").expect("z live")
 }

@@ -114,9 +114,10 @@ func (s *State) Snapshot(at objects.Time, covered Covered) Snapshot {
 func (s *State) encode(fork bool) []byte {
 	body := snapshotBody{Version: snapshotVersion, Circle: s.circle}
 	body.Circle.Gates = slices.Clone(s.circle.Gates)
-	for i, g := range body.Circle.Gates {
-		body.Circle.Gates[i].Grant, body.Circle.Gates[i].Postage = objects.ID{}, g.Postage.blurred(s)
+	for i := range body.Circle.Gates {
+		body.Circle.Gates[i].Grant = objects.ID{}
 	}
+	body.Circle.Postage = s.circle.Postage.blurred(s)
 	if s.anonymous() {
 		body.Circle.Admissions = uint32(len(s.officers()))
 		// The first epoch would date the founding, and with it point at the founder.

@@ -40,6 +40,8 @@ type Circle struct {
 	// the founding object, which would mark whoever forked.
 	From     objects.ID   `cbor:"15,keyasint,omitzero"`
 	ForkedAt objects.Time `cbor:"16,keyasint,omitzero"`
+	// Postage pays for the admissions that name no inviter.
+	Postage Account `cbor:"17,keyasint,omitzero"`
 }
 
 // Tally is what follows from the rest of the state and from the objects behind
