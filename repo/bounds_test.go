@@ -163,3 +163,26 @@ func TestAnOfficersUnknownActIsRefusedBeforeItsDate(t *testing.T) {
 	ben.w.now = ben.w.now.AddDate(0, 0, 3)
 	ben.must(vote("ana"))
 }
+
+func TestHandingOutKeysUnaskedLeavesPostageToVoteWith(t *testing.T) {
+	people := newWorld(t).club(objects.Full, "ana", "ben")
+	ana, ben := people[0], people[1]
+	const allowance = 32 << 10
+	ana.must(func(t *Tx) error {
+		_, err := t.Do(&objects.SetPolicy{Postage: new(int64(allowance))})
+		return err
+	})
+	for i := range 60 {
+		name := fmt.Sprint("lure", i)
+		ana.must(createGroup(name, false, objects.GroupSettings{Default: objects.GroupViewer}))
+		ana.post(name, name)
+	}
+	exchange(ana, ben)
+	ben.invite("cy")
+	ben.bundle("")
+	ben.view(func(v *View) {
+		if left := v.State.Postage(v.State.Member(v.Self()), v.Now).Left(); left < allowance/8 || left > allowance/2 {
+			t.Errorf("ben has %d bytes of postage left", left)
+		}
+	})
+}

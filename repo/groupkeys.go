@@ -189,12 +189,17 @@ func (d *Desk) refreshKeys() error {
 	return nil
 }
 
+// ownPostage is left alone by what happens unasked. Anybody can make a member the
+// reader of many groups, and must not cost them their votes by that.
+const ownPostage = 64 << 10
+
 // warden returns a reader who is here and can hand out a group's keys unasked: the actor, if they can.
 func (d *Desk) warden(g *policy.Group, c *policy.Custody) *policy.Member {
 	who, _ := d.actor()
 	cost := int64(2 * (1<<10 + 100*(len(c.Readers)+len(g.Keys))))
 	can := func(m *policy.Member) bool {
-		return d.posture(m.ID, g) == Active && d.State.Postage(m, d.Now).Left() > cost &&
+		postage := d.State.Postage(m, d.Now)
+		return d.posture(m.ID, g) == Active && postage.Left() > cost+min(postage.Allowance/8, ownPostage) &&
 			d.tx.allowed(m, &objects.GroupKeys{Group: g.ID}) == nil && d.tx.Holds(m)
 	}
 	if m := d.State.Member(who); m != nil && can(m) {
