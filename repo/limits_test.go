@@ -106,3 +106,15 @@ func TestTheOldestEntryMakesRoomInAFullInbox(t *testing.T) {
 		}))
 	}
 }
+
+func TestTheMemoriesInAKeyBackupAreLimited(t *testing.T) {
+	ana := newWorld(t).found("ana", objects.Full)
+	ana.revise(ana.jot("diary"), "entry")
+	size := len(bytes.Join(ana.keysBackedUp(false, true).contents.Memories, nil))
+	if n, err := ana.backupMemories(new(Backup), size); n != 2 || err != nil {
+		t.Errorf("at the limit: %d versions, %v", n, err)
+	}
+	if _, err := ana.backupMemories(new(Backup), size-1); !says(err, "more than a key backup holds") {
+		t.Errorf("past the limit: %v", err)
+	}
+}

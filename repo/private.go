@@ -105,7 +105,9 @@ func (d *Desk) Add(n Note, neverShare bool) (Memory, error) {
 }
 
 // BackupMemories adds the private memories and drafts that are here to a backup, and counts their versions.
-func (r *Repo) BackupMemories(b *Backup) (int, error) {
+func (r *Repo) BackupMemories(b *Backup) (int, error) { return r.backupMemories(b, maxBackup/2) }
+
+func (r *Repo) backupMemories(b *Backup, limit int) (int, error) {
 	var size int
 	err := r.View(func(*View) error {
 		ids, err := r.listIDs(privateFolder)
@@ -115,13 +117,13 @@ func (r *Repo) BackupMemories(b *Backup) (int, error) {
 			if err != nil {
 				return err
 			}
-			if size += len(data); size <= maxBackup/2 {
+			if size += len(data); size <= limit {
 				b.contents.Memories = append(b.contents.Memories, data)
 			}
 		}
 		return err
 	})
-	if err == nil && size > maxBackup/2 {
+	if err == nil && size > limit {
 		err = objects.ClassUsage.Errorf("the private memories take %d MiB, which is more than a key backup holds", size>>20).
 			WithHint("back the keys up without them, and copy the folder %s", r.path(privateFolder))
 	}
