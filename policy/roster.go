@@ -100,7 +100,9 @@ func (e *UnknownMember) Error() string { return fmt.Sprintf("no member is called
 func (*UnknownMember) Class() objects.Class { return objects.ClassUsage }
 
 // Hint names the way out.
-func (*UnknownMember) Hint() string { return "`trustctl member list` shows who is in the circle" }
+func (*UnknownMember) Hint() string {
+	return "`trustctl member list` shows who is in the circle; somebody who joined elsewhere comes with the next bundle"
+}
 
 // Find returns the member with this name, or else with an id that begins so. That
 // takes eight digits, or # and four, lest a mistyped name such as 1234 pass for an id.

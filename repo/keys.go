@@ -126,10 +126,12 @@ func (t *Tx) Holds(m *policy.Member) bool { return t.signer(m) != nil }
 
 // signer returns the member's current signing key, or nil.
 func (t *Tx) signer(m *policy.Member) *objects.Signer {
-	if t.lastSigner == nil || t.lastSigner.Key() != m.Key().Keys.Sign {
-		_, t.lastSigner = secretOf(t.ring, m, m.Key())
+	signer := t.signers[m.ID]
+	if signer == nil || signer.Key() != m.Key().Keys.Sign {
+		_, signer = secretOf(t.ring, m, m.Key())
+		t.signers[m.ID] = signer
 	}
-	return t.lastSigner
+	return signer
 }
 
 func noKey(m *policy.Member, self bool) error {

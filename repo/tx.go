@@ -31,9 +31,10 @@ type Tx struct {
 	report     Report
 	desk       *Desk // nil until it is needed
 
-	step       objects.ID // the last object signed, while its step can go on
-	lastSigner *objects.Signer
-	lastGate   struct {
+	step objects.ID // the last object signed, while its step can go on
+	// signers spares an import of many votes from deriving a voter's key for each.
+	signers  map[objects.MemberID]*objects.Signer
+	lastGate struct {
 		secret keyring.Secret
 		signer *objects.Signer
 	}
@@ -72,7 +73,7 @@ func (r *Repo) Update(change func(*Tx) error) (*Report, error) {
 }
 
 func (s *session) begin() *Tx {
-	t := &Tx{ring: new(keyring.Ring), meta: s.store.meta, peers: map[objects.MemberID]peer{}}
+	t := &Tx{ring: new(keyring.Ring), meta: s.store.meta, peers: map[objects.MemberID]peer{}, signers: map[objects.MemberID]*objects.Signer{}}
 	decodeRow(objects.Encode(s.ring), t.ring) // a copy, in case the change fails
 	t.session, t.Now, t.cache = s, s.at, over(s.saved, s.saved.index)
 	t.State = t.cache.resume()

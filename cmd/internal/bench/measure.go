@@ -85,9 +85,7 @@ func (m *measurement) circle(kind string) {
 	everyone := func(command string) sample { return median(slowRuns, func(int) sample { return m.in(kind, command) }) }
 	m.add(kind+": state for everyone", everyone("state"), oneStep, 1, whole)
 	m.add(kind+": audit", everyone("audit"), oneStep, 2, whole)
-	if kind != erasing {
-		m.add(kind+": bundle import of 100 concurrent votes", m.concurrent(kind), commit, 10, personal)
-	}
+	m.add(kind+": bundle import of 100 concurrent votes", m.concurrent(kind), commit, 10, personal)
 	for _, command := range []string{"vote", "revoke"} {
 		s := median(quickRuns, func(i int) sample { return m.in(kind, "--as", spare[i][0], command, spare[i][1]) })
 		m.add(kind+": "+command, s, commit, 2, personal)
@@ -114,6 +112,7 @@ func (m *measurement) concurrent(kind string) sample {
 	}
 	return median(slowRuns, func(int) sample {
 		send("fresh", kind, "founder")
+		send(kind, "fresh", replicaName) // any erasing that is due, which is timed apart
 		everybody("vote")
 		s := send(kind, "fresh", replicaName)
 		everybody("revoke")
