@@ -33,17 +33,18 @@ type Server struct {
 	turn sync.Mutex // clients may call tools in parallel, and a Repo takes one at a time
 }
 
-// longestRequest lets the largest memory through in base64, or as text with many escapes.
-const longestRequest = 3 * objects.MaxContent
+// LongestRequest lets the largest memory through in base64, or as text with many escapes.
+const LongestRequest = 3 * objects.MaxContent
 
 // Serve answers one client until its input ends.
 func (s *Server) Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	server := mcp.NewServer(
 		&mcp.Implementation{Name: "trustctl", Version: s.Version},
-		&mcp.ServerOptions{Instructions: s.instructions()})
+		// Left to itself, the SDK would also promise log messages and news of changed tools.
+		&mcp.ServerOptions{Instructions: s.instructions(), Capabilities: &mcp.ServerCapabilities{Tools: &mcp.ToolCapabilities{}}})
 	s.addMemoryTools(server)
 	s.addCircleTools(server)
-	return server.Run(ctx, &draining{Transport: &mcp.IOTransport{Reader: io.NopCloser(in), Writer: unclosed{out}, MaxLineLength: longestRequest}})
+	return server.Run(ctx, &draining{Transport: &mcp.IOTransport{Reader: io.NopCloser(in), Writer: unclosed{out}, MaxLineLength: LongestRequest}})
 }
 
 type unclosed struct{ io.Writer }

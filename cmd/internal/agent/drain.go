@@ -2,8 +2,6 @@ package agent
 
 import (
 	"context"
-	"errors"
-	"io"
 	"sync"
 	"time"
 
@@ -14,8 +12,8 @@ import (
 // lastWait bounds the wait for answers once the client's input has ended.
 const lastWait = time.Minute
 
-// draining holds the end of input back until every call has its answer. The SDK
-// would drop them, and a script that pipes its requests in would get none.
+// draining holds back the end of input, or a bad line, until every call has its answer. The SDK
+// would drop them, and a script that pipes its requests in would not learn what was written.
 type draining struct {
 	mcp.Transport
 	mcp.Connection
@@ -40,7 +38,7 @@ func (d *draining) Read(ctx context.Context) (jsonrpc.Message, error) {
 		d.open[call.ID] = true
 		d.lock.Unlock()
 	}
-	for errors.Is(err, io.EOF) && d.busy() {
+	for err != nil && ctx.Err() == nil && d.busy() {
 		select {
 		case <-d.answered:
 		case <-time.After(lastWait):

@@ -2,6 +2,7 @@ package app
 
 import (
 	"cmp"
+	"crypto/fips140"
 	"errors"
 	"fmt"
 
@@ -56,6 +57,11 @@ func (e *Env) wire(cmd *cobra.Command, completers Completers) {
 // Prepare loads the clock and the settings for cmd. It has been called when a
 // command runs; only a completion function needs to call it.
 func (e *Env) Prepare(cmd *cobra.Command) error {
+	// In this mode the libraries refuse the ciphers of the formats, which would stop a change halfway.
+	if fips140.Enforced() {
+		return objects.ClassUsage.Errorf("GODEBUG has fips140=only, which forbids the ChaCha20-Poly1305 and X25519 that trustctl needs").
+			WithHint("run trustctl without that setting, if your rules allow it")
+	}
 	if err := e.loadClock(); err != nil {
 		return err
 	}

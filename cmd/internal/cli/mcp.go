@@ -53,7 +53,7 @@ If your keys have a passphrase, add "--passphrase-file" and a file's name to the
 		}
 		if err = server.Serve(cmd.Context(), e.Stdin, e.Stdout); err != nil && !render.ClosedPipe(err) {
 			return objects.ClassDamaged.Errorf("the conversation with the client broke off: %w", err).
-				WithHint("stdin must carry JSON-RPC, a message a line; `trustctl help mcp` shows how to set a client up")
+				WithHint("stdin must carry JSON-RPC, a message of at most %d MiB a line; `trustctl help mcp` shows how to set a client up", agent.LongestRequest>>20)
 		}
 		return nil
 	}

@@ -195,16 +195,28 @@ func TestAnAgentIsRefusedWhatItsFlagsWithhold(t *testing.T) {
 	}
 }
 
-// A script can pipe its requests in, and gets every answer though its input has ended.
+// A script can pipe its requests in, and gets every answer however its input ends.
 func TestTheServerAnswersAPipe(t *testing.T) {
 	t.Parallel()
 	c, _, _, _ := clubWithMemories(t)
-	cmd := scripttest.Command(c.dir, "trustctl", "mcp")
-	cmd.Stdin = strings.NewReader(`{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"protocolVersion":"2025-06-18","capabilities":{},"clientInfo":{"name":"x","version":"1"}}}
+	const requests = `{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"protocolVersion":"2025-06-18","capabilities":{},"clientInfo":{"name":"x","version":"1"}}}
 {"jsonrpc":"2.0","method":"notifications/initialized"}
 {"jsonrpc":"2.0","id":2,"method":"tools/call","params":{"name":"memory_search","arguments":{"query":"boiler"}}}
-`)
-	if out, err := cmd.CombinedOutput(); err != nil || bytes.Count(out, []byte("\n")) != 2 || !bytes.Contains(out, []byte(`"total":3`)) {
-		t.Fatalf("%v\n%s", err, out)
+`
+	for name, want := range map[string]struct {
+		ending        string
+		answers, code int
+	}{
+		"well":             {"", 2, 0},
+		"with garbage":     {"garbage\n", 2, 4},
+		"within a request": {`{"jsonrpc":`, 2, 4},
+	} {
+		cmd := scripttest.Command(c.dir, "trustctl", "mcp")
+		cmd.Stdin = strings.NewReader(requests + want.ending)
+		out, err := cmd.Output()
+		if cmd.ProcessState.ExitCode() != want.code || bytes.Count(out, []byte("\n")) != want.answers ||
+			!bytes.Contains(out, []byte(`"total":3`)) || !bytes.Contains(out, []byte(`"capabilities":{"tools":{}}`)) {
+			t.Errorf("input that ends %s: %v\n%s", name, err, out)
+		}
 	}
 }
