@@ -3,8 +3,9 @@
 package cli
 
 import (
+	"bytes"
 	"os"
-	"runtime/debug"
+	"os/exec"
 	"syscall"
 	"testing"
 
@@ -31,10 +32,16 @@ truncate -s 100G huge
 `
 
 func TestTheLongestMemoryMakesTheRoundTripInLittleRoom(t *testing.T) {
-	// A child's peak starts from its parent's, so that is set back first.
-	debug.FreeOSMemory()
-	if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0o600); err != nil {
-		t.Skipf("the peak cannot be measured: %v", err)
+	// A child's peak starts from its parent's size, which other tests raise. So a new process measures.
+	if os.Getenv("TRUSTCTL_TEST_CHILD") == "" {
+		t.Parallel()
+		child := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run", t.Name())
+		child.Env = append(os.Environ(), "TRUSTCTL_TEST_CHILD=1")
+		out, err := child.CombinedOutput()
+		if t.Logf("%s", out); err != nil || !bytes.Contains(out, []byte("the peak was")) {
+			t.Error("the measurement failed:", err)
+		}
+		return
 	}
 	cmd := scripttest.Command(t.TempDir(), "bash", "-c", largeRoundTrip)
 	// The program lets its heap grow this much.
